@@ -1,0 +1,74 @@
+"""The form in which `auto` and `exact` see a problem: a connected set cover.
+
+Sites are the vertices that may still be chosen, with each connected group of fixed ones merged into one. Clients are
+the vertices whose domination does not yet follow from the rest. A solution holds the fixed sites, covers every
+client, and is connected in each component.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mincds.algorithms.lists import NONE, Lists, first_items, inverse, renamed_graph, row_count, transposed
+from mincds.algorithms.prune import pruned
+from mincds.graph import Array
+
+
+@dataclass(frozen=True)
+class Instance:
+    links: Lists  # site -> adjacent sites
+    covers: Lists  # site -> clients
+    coverers: Lists  # client -> sites
+    cost: Array
+    fixed: Array
+    component: Array
+
+    @property
+    def sites(self) -> int:
+        return len(self.cost)
+
+    @property
+    def clients(self) -> int:
+        return row_count(self.coverers)
+
+    @property
+    def volume(self) -> int:
+        """What one pass over the instance costs."""
+        return self.sites + len(self.links.items) + len(self.covers.items)
+
+    @cached_property
+    def is_connected(self) -> bool:
+        return bool(self.component.min() == self.component.max())
+
+    def cost_of(self, chosen: Array) -> float:
+        return float(self.cost[chosen].sum())
+
+    def pruned(self, chosen: Array) -> Array:
+        return pruned(self.links, self.covers, self.clients, chosen, self.cost, self.fixed)
+
+    def renamed(self, new_site: Array, kept_clients: Array) -> "Instance":
+        """Drops the sites named NONE and merges those with one name. Clients follow the order of their first site."""
+        old = np.flatnonzero(new_site != NONE)
+        new = new_site[old]
+        sites = int(new.max(initial=NONE)) + 1
+        coverers, covers = self._renamed_cover(new_site, sites, np.flatnonzero(kept_clients))
+        component = np.empty(sites, np.int32)
+        component[new] = self.component[old]
+        cost, fixed = np.bincount(new, self.cost[old], sites), np.bincount(new, self.fixed[old], sites) > 0
+        return Instance(renamed_graph(self.links, new_site), covers, coverers, cost, fixed, component)
+
+    def _renamed_cover(self, new_site: Array, sites: int, clients: Array) -> tuple[Lists, Lists]:
+        # Sorting clients by site keeps what a move touches close together in memory.
+        first_site = np.full(self.clients, sites, np.int32)
+        first_site[clients] = first_items(transposed(self.covers, new_site, inverse(clients, self.clients)))
+        new_client = inverse(np.argsort(first_site, kind="stable")[: len(clients)], self.clients)
+        coverers = transposed(self.covers, new_site, new_client)
+        return coverers, transposed(coverers, np.arange(len(clients), dtype=np.int32), np.arange(sites, dtype=np.int32))
+
+    def part(self, sites: Array) -> "Instance":
+        """The instance on some whole components, given by their ascending sites."""
+        if len(sites) == self.sites:
+            return self
+        new_site = inverse(sites, self.sites)
+        return self.renamed(new_site, new_site[first_items(self.coverers)] != NONE)

@@ -1,0 +1,55 @@
+"""What the algorithms are asked to solve."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mincds.algorithms.lists import Lists
+from mincds.graph import Array
+
+# Sums of costs carry rounding errors far below this share of their value.
+TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Find the cheapest set that is connected and dominating in each component. One is known to exist."""
+
+    graph: Lists
+    component: Array
+    cost: Array
+    required: Array
+    forbidden: Array
+
+    @property
+    def size(self) -> int:
+        return len(self.cost)
+
+    @cached_property
+    def components(self) -> int:
+        return int(self.component.max()) + 1
+
+    @cached_property
+    def whole_costs(self) -> bool:
+        return bool(np.all(self.cost == np.floor(self.cost)))
+
+    def cost_of(self, chosen: Array) -> float:
+        return float(self.cost[chosen].sum())
+
+    def cost_by_component(self, chosen: Array) -> Array:
+        return np.bincount(self.component, self.cost * chosen, self.components)
+
+    def cheaper_by_component(self, chosen: Array, other: Array) -> Array:
+        """Each component from the backbone that is cheaper there; a tie goes to the first."""
+        other_wins = self.cost_by_component(other) < self.cost_by_component(chosen)
+        return np.where(other_wins[self.component], other, chosen)
+
+    def rounded_up(self, bounds: Array) -> Array:
+        """With whole costs the optimum is whole, so a bound rises to the next whole number."""
+        return np.ceil(bounds * (1 - TOLERANCE)) if self.whole_costs else bounds
+
+
+def meets(cost: Array | float, bound: Array | float) -> Array:
+    """Whether a bound proves a cost least. Whole numbers that differ never pass for equal."""
+    return np.asarray(cost - bound <= np.minimum(TOLERANCE * cost, 0.5))

@@ -1,0 +1,180 @@
+"""Rules that shrink an instance and keep an optimum. docs/proofs.md argues each one.
+
+1. A site that cuts the site graph, or alone covers a client, is fixed.
+2. A client that a fixed site covers is dropped.
+3. A site is ruled out if a linked site, no dearer, has all its links and clients.
+4. A client is dropped if it is covered whenever some other client is.
+5. Linked fixed sites merge.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.algorithms.compiled import helper, kernel
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.lists import (
+    NONE,
+    Lists,
+    count_items,
+    first_items,
+    holds,
+    inverse,
+    length,
+    numbering,
+    row,
+    row_lengths,
+    with_self,
+)
+from mincds.algorithms.problem import Problem
+from mincds.algorithms.traversal import breadth_first, cut_vertices, from_periphery
+from mincds.graph import Array
+
+_MOST_ROUNDS = 12
+_WORTHWHILE_SHRINKAGE = 0.01  # A round that removes less than this share is the last.
+_PROBES_PER_ITEM = 16  # Subset tests stop at this many per list item, which keeps a round near-linear.
+_LEAST_PROBES = 2000
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """An instance, and the way between its sites and the problem's vertices."""
+
+    instance: Instance
+    site_of: Array  # by vertex; NONE if it is ruled out
+    stand_in: Array  # by vertex: its site, or one that can take its place in any backbone
+
+    def expanded(self, chosen: Array) -> Array:
+        return np.append(chosen, False)[self.site_of]
+
+    def projected(self, backbone: Array) -> Array:
+        """A solution of the instance that costs no more than the backbone."""
+        chosen = self.instance.fixed.copy()
+        chosen[self.stand_in[backbone]] = True
+        return chosen
+
+
+def reduced(problem: Problem, may_go_on: Callable[[], bool] = lambda: True) -> Reduction:
+    reduction = unreduced(problem)
+    for _ in range(_MOST_ROUNDS):
+        if not may_go_on():
+            break
+        volume = reduction.instance.volume
+        reduction = _one_round(reduction)
+        if reduction.instance.volume >= (1 - _WORTHWHILE_SHRINKAGE) * volume:
+            break
+    return reduction
+
+
+def unreduced(problem: Problem) -> Reduction:
+    """Sites in breadth-first order: neighbours are near in memory, and a range of sites is a region of the graph."""
+    closed = with_self(problem.graph)
+    whole = Instance(problem.graph, closed, closed, problem.cost, problem.required, problem.component)
+    site_of = inverse(from_periphery(problem.graph, ~problem.forbidden).order, problem.size)
+    return Reduction(whole.renamed(site_of, np.ones(problem.size, bool)), site_of, site_of)
+
+
+def _one_round(reduction: Reduction) -> Reduction:
+    instance = replace(reduction.instance, fixed=_forced_sites(reduction.instance))
+    needed = count_items(instance.covers, instance.fixed, instance.clients) == 0
+    stand_in = np.arange(instance.sites, dtype=np.int32)
+    shrinking = _Shrinking(instance.links, instance.covers, instance.coverers, stand_in, needed)
+    _rule_out_sites(shrinking, np.where(instance.fixed, -1.0, instance.cost), instance.fixed)
+    _drop_implied_clients(shrinking)
+    alive = stand_in == np.arange(instance.sites)
+    while not alive[stand_in].all():
+        stand_in = stand_in[stand_in]
+    new_site = _merged_numbering(instance, alive)
+    return Reduction(
+        instance.renamed(new_site, needed),
+        np.append(new_site, np.int32(NONE))[reduction.site_of],
+        np.append(new_site[stand_in], np.int32(NONE))[reduction.stand_in],
+    )
+
+
+def _forced_sites(instance: Instance) -> Array:
+    forced = instance.fixed | cut_vertices(instance.links, np.ones(instance.sites, bool))
+    forced[first_items(instance.coverers)[row_lengths(instance.coverers) == 1]] = True
+    return forced
+
+
+def _merged_numbering(instance: Instance, alive: Array) -> Array:
+    sites = np.arange(instance.sites)
+    leader = np.where(instance.fixed, breadth_first(instance.links, instance.fixed).root, sites)
+    return numbering(alive & (leader == sites))[leader]
+
+
+class _Shrinking(NamedTuple):
+    links: Lists
+    covers: Lists
+    coverers: Lists
+    stand_in: Array  # a site's own index while it is alive
+    needed: Array  # by client
+
+
+@kernel
+def _rule_out_sites(state: _Shrinking, price: Array, fixed: Array) -> None:
+    """Sites go one at a time, so of two twins one stays."""
+    for site in range(len(price)):
+        probes = 0 if fixed[site] else max(_LEAST_PROBES, _PROBES_PER_ITEM * length(state.links, site))
+        for rival in row(state.links, site):
+            if probes <= 0:
+                break
+            if state.stand_in[rival] == rival and price[rival] <= price[site]:
+                can_replace, used = _can_replace(state, rival, site)
+                probes -= used
+                if can_replace:
+                    state.stand_in[site] = rival
+                    break
+
+
+@helper
+def _can_replace(state: _Shrinking, rival: int, site: int) -> tuple[bool, int]:
+    probes = 0
+    for linked in row(state.links, site):
+        probes += 1
+        if linked != rival and state.stand_in[linked] == linked and not holds(state.links, rival, linked):
+            return False, probes
+    for client in row(state.covers, site):
+        probes += 1
+        if state.needed[client] and not holds(state.covers, rival, client):
+            return False, probes
+    return True, probes
+
+
+@kernel
+def _drop_implied_clients(state: _Shrinking) -> None:
+    for client in range(len(state.needed)):
+        if not state.needed[client]:
+            continue
+        probes = max(_LEAST_PROBES, _PROBES_PER_ITEM * length(state.coverers, client))
+        pivot = _narrowest_coverer(state, client)
+        if length(state.covers, pivot) > _PROBES_PER_ITEM * length(state.coverers, client):
+            continue
+        for other in row(state.covers, pivot):
+            if other != client and state.needed[other] and probes > 0:
+                implied, used = _implies(state, client, other)
+                state.needed[other] = not implied
+                probes -= used
+
+
+@helper
+def _narrowest_coverer(state: _Shrinking, client: int) -> int:
+    """Every client that this one implies shares each of its sites, so the shortest list will do."""
+    best = NONE
+    for site in row(state.coverers, client):
+        if state.stand_in[site] == site and (best == NONE or length(state.covers, site) < length(state.covers, best)):
+            best = site
+    return best
+
+
+@helper
+def _implies(state: _Shrinking, client: int, other: int) -> tuple[bool, int]:
+    probes = 0
+    for site in row(state.coverers, client):
+        probes += 1
+        if state.stand_in[site] == site and not holds(state.coverers, other, site):
+            return False, probes
+    return True, probes

@@ -1,0 +1,1 @@
+"""The anytime search behind `auto`. docs/how-it-works.md explains the method."""

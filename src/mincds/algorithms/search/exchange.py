@@ -1,0 +1,106 @@
+"""The moves that keep the set connected: swap an outsider for a member, and exchange an edge of the tree."""
+
+from mincds.algorithms.compiled import helper
+from mincds.algorithms.lists import NONE, row
+from mincds.algorithms.rng import below
+from mincds.algorithms.search.forest import is_free_leaf, is_member, rehang
+from mincds.algorithms.search.state import State, Worker, enter, leave
+from mincds.algorithms.search.walk import came_from_below, climb, start_outside
+
+
+@helper
+def start_at_linked_members(state: State, worker: Worker, site: int) -> int:
+    """Puts a walker on each member linked to the site. Returns their number."""
+    walkers = 0
+    for linked in row(state.links, site):
+        worker.walk.trail[walkers] = linked
+        walkers += is_member(state.forest, linked)
+    return walkers
+
+
+@helper
+def weigh_outsider(state: State, worker: Worker, site: int) -> tuple[int, int]:
+    """Fills in the reliefs that the site would bring. Returns the penalties it would clear, and the number touched."""
+    gain = touched = 0
+    for client in row(state.covers, site):
+        if state.coverage.coverers[client] == 0:
+            gain += state.coverage.penalty[client]
+        elif state.coverage.coverers[client] == 1:
+            owner = state.coverage.owner[client]
+            worker.touched[touched] = owner
+            touched += worker.relief[owner] == 0
+            worker.relief[owner] += state.coverage.penalty[client]
+    return gain, touched
+
+
+@helper
+def clear_reliefs(worker: Worker, touched: int) -> None:
+    for index in range(touched):
+        worker.relief[worker.touched[index]] = 0
+
+
+@helper
+def leaf_can_leave(state: State, worker: Worker, leaf: int, walkers: int) -> bool:
+    """A leaf can make way for the outsider unless the outsider would have to hang from it."""
+    return is_free_leaf(state.forest, leaf) and (walkers > 1 or worker.walk.trail[0] != leaf)
+
+
+@helper
+def swap(state: State, worker: Worker, entering: int, leaving: int, walkers: int) -> None:
+    """After a climb from the entering site's links. `leaving` is NONE, a leaf, or on the trail and able to leave."""
+    walk = worker.walk
+    has_children = leaving != NONE and state.forest.children[leaving] > 0
+    if has_children:
+        parent = start_outside(walk, walk.place[leaving])
+    else:
+        choice = below(worker.rng, walkers)
+        parent = walk.trail[choice if walk.trail[choice] != leaving else (choice + 1) % walkers]
+    enter(state, worker, entering, parent)
+    if has_children:
+        for walker in range(walkers):
+            if came_from_below(walk, walker, walk.place[leaving]):
+                rehang(state.forest, walk.trail[walker], entering, leaving)
+    if leaving != NONE:
+        leave(state, worker, leaving)
+
+
+@helper
+def climb_spare_link(state: State, worker: Worker, site: int, most_steps: int) -> int:
+    """Climbs from both ends of a random link of this member that the tree does not use. Returns 0 if it has none."""
+    forest, spare = state.forest, 0
+    for linked in row(state.links, site):
+        worker.walk.trail[spare] = linked
+        spare += is_member(forest, linked) & (forest.parent[linked] != site) & (forest.parent[site] != linked)
+    if spare == 0:
+        return 0
+    worker.walk.trail[1] = worker.walk.trail[below(worker.rng, spare)]
+    worker.walk.trail[0] = site
+    return climb(forest, worker.walk, 2, most_steps)
+
+
+@helper
+def use_spare_link(state: State, worker: Worker) -> None:
+    """After `climb_spare_link`: one end takes the other for its parent, unless that would close a cycle."""
+    walk = worker.walk
+    for end in range(2):
+        if walk.reach[end] > end:
+            rehang(state.forest, walk.trail[end], walk.trail[1 - end], state.forest.parent[walk.trail[end]])
+            return
+
+
+@helper
+def bypass(state: State, worker: Worker, place: int) -> None:
+    """After `climb_spare_link`: the link takes over from a member on its cycle, which becomes a leaf."""
+    walk = worker.walk
+    if state.forest.children[walk.trail[place]] > 0:
+        end = walk.walker[place]
+        rehang(state.forest, walk.trail[end], walk.trail[1 - end], walk.trail[place])
+
+
+@helper
+def pass_root_on(state: State, site: int) -> None:
+    """A root cannot leave, so it hands that part to a child."""
+    for linked in row(state.links, site):
+        if state.forest.parent[linked] == site:
+            rehang(state.forest, linked, state.forest.parent[site], state.forest.parent[site])
+            return

@@ -1,0 +1,46 @@
+"""Wording shared by messages, summaries and pictures."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+# Notices go through logging, so that Python callers see them by default and can silence them.
+notices = logging.getLogger("mincds")
+
+_CONTROL_CODES = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_IRREGULAR_PLURALS = {"vertex": "vertices"}
+_LONGEST_QUOTE = 60
+
+
+def printable(value: object) -> str:
+    """The value as text, with control codes spelled out so that a terminal cannot act on them."""
+    return _CONTROL_CODES.sub(lambda match: match[0].encode("unicode_escape").decode(), str(value))
+
+
+def quoted(value: object) -> str:
+    text = printable(value)
+    return f"'{text}'" if len(text) <= _LONGEST_QUOTE else f"'{text[:_LONGEST_QUOTE]}...'"
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 vertex', '1,200 forbidden vertices'."""
+    *words, last = noun.split()
+    if count != 1:
+        last = _IRREGULAR_PLURALS.get(last, last + "s")
+    return " ".join([f"{count:,}", *words, last])
+
+
+def listed(names: Sequence[object], most: int = 10) -> str:
+    shown = ", ".join(printable(name) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value == int(value) and value < 1e15 else f"{value:,.8g}"
+
+
+def duration(seconds: float) -> str:
+    for unit, length in (("year", 365 * 86400), ("day", 86400), ("hour", 3600), ("minute", 60)):
+        if seconds >= 2 * length:
+            return counted(round(seconds / length), unit)
+    return counted(round(seconds), "second")
