@@ -20,10 +20,6 @@ class LimitError(InputError):
     """An input beyond a stated limit, refused before memory is spent on it."""
 
 
-class InfeasibleError(MincdsError):
-    """The forbidden vertices leave no backbone at all. The message says which."""
-
-
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a solve; `result` holds the best that it had found."""
 

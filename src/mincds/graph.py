@@ -54,6 +54,7 @@ class Graph:
 
     `names[i]` is the user's name of vertex i. `attributes` maps a name to one value per vertex, None where it is
     missing. `positions` has a row of coordinates per vertex, NaN where unknown: longitude and latitude if `geographic`.
+    `required` and `forbidden` are masks, set by such columns in a table of vertices.
     """
 
     indptr: Array
@@ -62,6 +63,8 @@ class Graph:
     attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     positions: Array | None = None
     geographic: bool = False
+    required: Array | None = None
+    forbidden: Array | None = None
     reading: Reading = Reading()
 
     def __post_init__(self) -> None:
@@ -162,6 +165,8 @@ def subgraph(graph: Graph, kept: Array) -> Graph:
         names=names_at(graph, kept),
         attributes={key: [values[i] for i in kept.tolist()] for key, values in graph.attributes.items()},
         positions=None if graph.positions is None else graph.positions[kept],
+        required=None if graph.required is None else graph.required[kept],
+        forbidden=None if graph.forbidden is None else graph.forbidden[kept],
     )
 
 

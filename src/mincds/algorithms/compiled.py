@@ -125,6 +125,6 @@ def _cache_roots() -> Iterator[Path]:
 @functools.cache
 def _source_digest() -> str:
     digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for path in sorted((_PACKAGE / "algorithms").rglob("*.py")):
+    for path in [*sorted((_PACKAGE / "algorithms").rglob("*.py")), _PACKAGE / "io" / "tables" / "scan.py"]:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

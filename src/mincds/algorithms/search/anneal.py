@@ -5,41 +5,40 @@ from typing import NamedTuple
 from mincds.algorithms.compiled import helper, kernel
 from mincds.algorithms.lists import NONE
 from mincds.algorithms.rng import exponential, random_bits
+from mincds.algorithms.search import tuning
+from mincds.algorithms.search.choice import best_to_leave, change_on_leaving, weakest_on_cycle
 from mincds.algorithms.search.coverage import change_penalty
 from mincds.algorithms.search.exchange import (
     bypass,
     clear_reliefs,
-    climb_spare_link,
-    leaf_can_leave,
     pass_root_on,
     start_at_linked_members,
+    start_at_spare_link,
     swap,
     use_spare_link,
     weigh_outsider,
 )
 from mincds.algorithms.search.forest import ground, is_free_leaf, is_member
-from mincds.algorithms.search.state import State, Worker, keep_if_best, leave
-from mincds.algorithms.search.walk import can_leave, climb
+from mincds.algorithms.search.state import CREDIT, State, Worker, keep_if_best, leave
+from mincds.algorithms.search.walk import climb
 from mincds.graph import Array
 
-_TIE_BITS = 6  # Moves are ranked by energy, shifted left to make room for this many random bits.
-_NEVER = 1 << 62
+_HOPELESS = 16  # Uphill by this many temperatures, the chance is not worth a logarithm.
 
 
 class Climate(NamedTuple):
     temperature: float
-    most_steps: int
-    rise: int
-    decay: int
-    floor: int
+    rise: float
+    decay: float
+    ration: int
 
 
 class Stretch(NamedTuple):
-    """The part of the instance that one call sweeps."""
+    """The part of the instance that one worker sweeps."""
 
     sites: Array
     clients: Array
-    base_penalty: Array  # by client
+    scale: Array  # by client: the unit of its penalty
 
 
 @kernel
@@ -58,92 +57,82 @@ def sweep(state: State, worker: Worker, stretch: Stretch, climate: Climate, swee
 def _adjust_penalties(state: State, stretch: Stretch, climate: Climate) -> None:
     coverage = state.coverage
     for client in stretch.clients:
-        base = stretch.base_penalty[client]
+        scale = stretch.scale[client]
         if coverage.coverers[client] == 0:
-            coverage.penalty[client] += (base * climate.rise >> 10) + 1
+            coverage.penalty[client] += int(scale * climate.rise) + 1
         else:
-            change_penalty(coverage, client, -((coverage.penalty[client] - (base * climate.floor >> 10) - 1) * climate.decay >> 16))
+            excess = coverage.penalty[client] - scale * tuning.LEAST_PENALTY
+            change_penalty(coverage, client, -int(excess * climate.decay))
 
 
 @helper
-def _accepts(worker: Worker, change: int, climate: Climate) -> bool:
-    """The rule of Metropolis. Beyond 16 temperatures the chance is not worth a logarithm."""
-    if change <= 0:
-        return True
-    return change < 16 * climate.temperature and change < climate.temperature * exponential(worker.rng)
+def _accepts(worker: Worker, change: int, temperature: float) -> bool:
+    """The rule of Metropolis."""
+    return change <= 0 or (change < _HOPELESS * temperature and change < temperature * exponential(worker.rng))
 
 
 @helper
-def _leaving_rank(state: State, worker: Worker, site: int, noise: int) -> int:
-    """The change in energy when the site leaves, with random low bits that break ties."""
-    change = state.coverage.loss[site] - worker.relief[site] - state.price[site]
-    return change << _TIE_BITS | ((site * noise) >> 24 & ((1 << _TIE_BITS) - 1))
-
-
-@helper
-def _best_on_trail(state: State, worker: Worker, trail_length: int, noise: int) -> tuple[int, int]:
-    best, best_rank = NONE, _NEVER
-    for place in range(trail_length):
-        site = worker.walk.trail[place]
-        if can_leave(state.forest, worker.walk, place):
-            rank = _leaving_rank(state, worker, site, noise)
-            if rank < best_rank:
-                best, best_rank = site, rank
-    return best, best_rank
+def _rationed_climb(state: State, worker: Worker, walkers: int, ration: int) -> int:
+    credit = min(worker.tally[CREDIT] + ration, tuning.LONG_CLIMB)
+    trail_length = climb(state.forest, worker.walk, walkers, tuning.LONG_CLIMB if credit > 0 else tuning.SHORT_CLIMB)
+    worker.tally[CREDIT] = credit - (trail_length - walkers)
+    return trail_length
 
 
 @helper
 def _visit_outsider(state: State, worker: Worker, site: int, climate: Climate) -> None:
+    """Tries to bring the site in, in exchange for the member that would be missed least, or else on top."""
     walkers = start_at_linked_members(state, worker, site)
     if walkers == 0:
         return
     gain, touched = weigh_outsider(state, worker, site)
-    noise = random_bits(worker.rng, 31)
-    leaving, rank = NONE, _NEVER
-    if walkers > 1:
-        leaving, rank = _best_on_trail(state, worker, climb(state.forest, worker.walk, walkers, climate.most_steps), noise)
-    for index in range(touched):
-        leaf = worker.touched[index]
-        if leaf_can_leave(state, worker, leaf, walkers) and _leaving_rank(state, worker, leaf, noise) < rank:
-            leaving, rank = leaf, _leaving_rank(state, worker, leaf, noise)
+    trail_length = _rationed_climb(state, worker, walkers, climate.ration) if walkers > 1 else 0
+    leaving, change = best_to_leave(state, worker, trail_length, touched, walkers)
     clear_reliefs(worker, touched)
-    if rank >= 0:
-        leaving, rank = NONE, 0
-    if _accepts(worker, state.price[site] - gain + (rank >> _TIE_BITS), climate):
-        above = site if leaving == NONE else state.forest.parent[leaving]
-        swap(state, worker, site, leaving, walkers)
-        if leaving != NONE:
-            worker.touched[touched] = above
-            touched += 1
-        for index in range(touched):
-            _drop_idle_leaves(state, worker, worker.touched[index])
+    if not _accepts(worker, state.price[site] - gain + change, climate.temperature):
+        return
+    if leaving != NONE:
+        worker.touched[touched] = state.forest.parent[leaving]
+        touched += 1
+    swap(state, worker, site, leaving, walkers)
+    for index in range(touched):
+        _drop_idle_leaves(state, worker, worker.touched[index])
 
 
 @helper
 def _visit_member(state: State, worker: Worker, site: int, climate: Climate) -> None:
+    """Tries to drop the site, or else a member that one of its spare links makes a leaf."""
     if state.forest.parent[site] == ground(state.forest):
         pass_root_on(state, site)
-    leaving = site
-    if not (is_free_leaf(state.forest, site) and _accepts(worker, state.coverage.loss[site] - state.price[site], climate)):
-        leaving = _exchange_link(state, worker, site, climate)
-    if leaving != NONE:
-        above = state.forest.parent[leaving]
-        leave(state, worker, leaving)
-        _drop_idle_leaves(state, worker, above)
+    if not _may_drop(state, worker, site, climate):
+        site = _exchange_link(state, worker, site, climate)
+        if site == NONE or not _may_drop(state, worker, site, climate):
+            return
+    above = state.forest.parent[site]
+    leave(state, worker, site)
+    _drop_idle_leaves(state, worker, above)
+
+
+@helper
+def _may_drop(state: State, worker: Worker, site: int, climate: Climate) -> bool:
+    change = change_on_leaving(state, worker, site)
+    return is_free_leaf(state.forest, site) and _accepts(worker, change, climate.temperature)
 
 
 @helper
 def _exchange_link(state: State, worker: Worker, site: int, climate: Climate) -> int:
-    """Brings a spare link of the member into the tree. Returns a leaf that this frees to leave, or NONE."""
-    trail_length = climb_spare_link(state, worker, site, climate.most_steps)
-    if trail_length == 0:
+    """Brings a spare link into the tree, and cuts its cycle below the weakest member, which it returns.
+
+    A hub can leave only once it has no children. Left to chance that would take exponential time; this drains it.
+    """
+    if random_bits(worker.rng, 10) >= tuning.SPARE_LINK_SHARE * 1024 or not start_at_spare_link(state, worker, site):
         return NONE
-    best, rank = _best_on_trail(state, worker, trail_length, random_bits(worker.rng, 31))
-    if best != NONE and _accepts(worker, rank >> _TIE_BITS, climate):
-        bypass(state, worker, worker.walk.place[best])
-        return best
-    use_spare_link(state, worker)
-    return NONE
+    place = weakest_on_cycle(state, worker, _rationed_climb(state, worker, 2, climate.ration))
+    if place < 2:
+        use_spare_link(state, worker)
+        return NONE
+    bypass(state, worker, place)
+    return worker.walk.trail[place]
 
 
 @helper

@@ -1,4 +1,7 @@
-"""Who covers each client, and what the set would lose without each member."""
+"""Who covers each client, and what the set would lose without each member.
+
+The loops multiply by conditions where they could branch on them: these branches cannot be predicted.
+"""
 
 from typing import NamedTuple
 
@@ -22,7 +25,7 @@ def new_coverage(instance: Instance, chosen: Array, penalty: Array) -> Coverage:
     is_chosen = np.repeat(chosen, row_lengths(instance.covers))
     owner = np.zeros(instance.clients, np.int32)
     np.bitwise_xor.at(owner, instance.covers.items[is_chosen], row_of_each_item(instance.covers)[is_chosen])
-    loss = np.zeros(instance.sites, np.int64)
+    loss = np.zeros(instance.sites + 1, np.int64)  # The last entry is the ground's.
     np.add.at(loss, owner[count == 1], penalty[count == 1])
     return Coverage(count, owner, penalty, loss)
 
@@ -32,13 +35,10 @@ def cover(covers: Lists, coverage: Coverage, site: int) -> int:
     """Counts a new member in. Returns how many clients had no coverer before."""
     newly_covered = 0
     for client in row(covers, site):
-        if coverage.coverers[client] == 0:
-            coverage.loss[site] += coverage.penalty[client]
-            newly_covered += 1
-        elif coverage.coverers[client] == 1:
-            coverage.loss[coverage.owner[client]] -= coverage.penalty[client]
-        coverage.coverers[client] += 1
-        coverage.owner[client] ^= site
+        before, owner, penalty = coverage.coverers[client], coverage.owner[client], coverage.penalty[client]
+        coverage.loss[owner if before == 1 else site] += penalty * (int(before == 0) - int(before == 1))
+        coverage.coverers[client], coverage.owner[client] = before + 1, owner ^ site
+        newly_covered += before == 0
     return newly_covered
 
 
@@ -47,11 +47,10 @@ def uncover(covers: Lists, coverage: Coverage, site: int) -> int:
     """Counts a member out. Returns how many clients are left with no coverer."""
     newly_uncovered = 0
     for client in row(covers, site):
-        coverage.coverers[client] -= 1
-        coverage.owner[client] ^= site
-        if coverage.coverers[client] == 1:
-            coverage.loss[coverage.owner[client]] += coverage.penalty[client]
-        newly_uncovered += coverage.coverers[client] == 0
+        after, owner = coverage.coverers[client] - 1, coverage.owner[client] ^ site
+        coverage.loss[owner if after == 1 else site] += coverage.penalty[client]
+        coverage.coverers[client], coverage.owner[client] = after, owner
+        newly_uncovered += after == 0
     coverage.loss[site] = 0
     return newly_uncovered
 

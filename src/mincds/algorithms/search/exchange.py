@@ -5,7 +5,7 @@ from mincds.algorithms.lists import NONE, row
 from mincds.algorithms.rng import below
 from mincds.algorithms.search.forest import is_free_leaf, is_member, rehang
 from mincds.algorithms.search.state import State, Worker, enter, leave
-from mincds.algorithms.search.walk import came_from_below, climb, start_outside
+from mincds.algorithms.search.walk import came_from_below, start_outside
 
 
 @helper
@@ -23,13 +23,12 @@ def weigh_outsider(state: State, worker: Worker, site: int) -> tuple[int, int]:
     """Fills in the reliefs that the site would bring. Returns the penalties it would clear, and the number touched."""
     gain = touched = 0
     for client in row(state.covers, site):
-        if state.coverage.coverers[client] == 0:
-            gain += state.coverage.penalty[client]
-        elif state.coverage.coverers[client] == 1:
-            owner = state.coverage.owner[client]
-            worker.touched[touched] = owner
-            touched += worker.relief[owner] == 0
-            worker.relief[owner] += state.coverage.penalty[client]
+        count, penalty = state.coverage.coverers[client], state.coverage.penalty[client]
+        owner = state.coverage.owner[client] * (count == 1)
+        gain += penalty * (count == 0)
+        worker.touched[touched] = owner
+        touched += (count == 1) & (worker.relief[owner] == 0)
+        worker.relief[owner] += penalty * (count == 1)
     return gain, touched
 
 
@@ -65,22 +64,22 @@ def swap(state: State, worker: Worker, entering: int, leaving: int, walkers: int
 
 
 @helper
-def climb_spare_link(state: State, worker: Worker, site: int, most_steps: int) -> int:
-    """Climbs from both ends of a random link of this member that the tree does not use. Returns 0 if it has none."""
+def start_at_spare_link(state: State, worker: Worker, site: int) -> bool:
+    """Puts a walker on each end of a random link of this member that the tree does not use, if it has one."""
     forest, spare = state.forest, 0
     for linked in row(state.links, site):
         worker.walk.trail[spare] = linked
         spare += is_member(forest, linked) & (forest.parent[linked] != site) & (forest.parent[site] != linked)
     if spare == 0:
-        return 0
+        return False
     worker.walk.trail[1] = worker.walk.trail[below(worker.rng, spare)]
     worker.walk.trail[0] = site
-    return climb(forest, worker.walk, 2, most_steps)
+    return True
 
 
 @helper
 def use_spare_link(state: State, worker: Worker) -> None:
-    """After `climb_spare_link`: one end takes the other for its parent, unless that would close a cycle."""
+    """After a climb from a spare link: one end takes the other for its parent, unless that would close a cycle."""
     walk = worker.walk
     for end in range(2):
         if walk.reach[end] > end:
@@ -90,7 +89,7 @@ def use_spare_link(state: State, worker: Worker) -> None:
 
 @helper
 def bypass(state: State, worker: Worker, place: int) -> None:
-    """After `climb_spare_link`: the link takes over from a member on its cycle, which becomes a leaf."""
+    """After a climb from a spare link: the link takes over from a member on its cycle, which becomes a leaf."""
     walk = worker.walk
     if state.forest.children[walk.trail[place]] > 0:
         end = walk.walker[place]

@@ -17,8 +17,7 @@ class Forest(NamedTuple):
     """Roots hang from one extra entry, the ground. Two roots in one component count as connected through it."""
 
     parent: Array  # OUTSIDE for a site that is not in the set
-    children: Array
-    locked: Array  # sites that may neither enter nor leave
+    children: Array  # A site that must stay has one more than it really has, so it never looks dispensable.
 
 
 def new_forest(instance: Instance, chosen: Array) -> Forest:
@@ -28,7 +27,8 @@ def new_forest(instance: Instance, chosen: Array) -> Forest:
     trees = breadth_first(instance.links, chosen, members[np.argsort(-rank, kind="stable")])
     parent = np.append(np.where(trees.depth == 0, instance.sites, trees.parent), instance.sites).astype(np.int32)
     children = np.bincount(parent[members], minlength=instance.sites + 1).astype(np.int32)
-    return Forest(parent, children, np.append(instance.fixed, True))
+    children += np.append(instance.fixed, True)
+    return Forest(parent, children)
 
 
 def members(forest: Forest) -> Array:
@@ -48,7 +48,7 @@ def is_member(forest: Forest, site: int) -> bool:
 @helper
 def is_free_leaf(forest: Forest, site: int) -> bool:
     parent = forest.parent[site]
-    return forest.children[site] == 0 and parent != OUTSIDE and parent != ground(forest) and not forest.locked[site]
+    return forest.children[site] == 0 and parent != OUTSIDE and parent != ground(forest)
 
 
 @helper

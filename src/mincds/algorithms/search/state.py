@@ -16,7 +16,7 @@ from mincds.graph import Array
 UNIT = 1 << 20
 _HIGHEST_PRICE = UNIT << 16  # Sums over 10**8 sites still fit in 64 bits.
 
-PRICE, UNCOVERED, BEST_PRICE = range(3)
+PRICE, UNCOVERED, BEST_PRICE, CREDIT = range(4)
 
 
 class State(NamedTuple):
@@ -41,23 +41,24 @@ class Worker(NamedTuple):
 
 
 def prices_of(instance: Instance, chosen: Array) -> Array:
-    """Costs in units of a typical member's, so that their scale cannot matter."""
+    """Costs in units of a typical member's, so that their scale cannot matter. The last entry is the ground's."""
     cost = np.where(instance.fixed, 0, instance.cost)
     paid = cost[chosen & (cost > 0)]
     typical = np.median(paid) if len(paid) else 1.0
-    return np.rint(np.clip(cost / typical * UNIT, 1, _HIGHEST_PRICE)).astype(np.int64)
+    return np.append(np.rint(np.clip(cost / typical * UNIT, 1, _HIGHEST_PRICE)), 0).astype(np.int64)
 
 
 def new_state(instance: Instance, chosen: Array, price: Array, penalty: Array) -> State:
     forest, coverage = new_forest(instance, chosen), new_coverage(instance, chosen, penalty)
+    coverage.loss[:-1][instance.fixed] = _HIGHEST_PRICE  # No move gains by relieving a fixed site.
     return State(instance.links, instance.covers, price, forest, coverage)
 
 
 def new_worker(state: State, chosen: Array, rng: Array) -> Worker:
     """For a state that holds the solution `chosen`."""
-    sites, price = len(chosen), int(state.price[chosen].sum())
-    relief, touched = np.zeros(sites, np.int64), np.zeros(sites + 1, np.int32)
-    return Worker(rng, new_walk(sites), relief, touched, np.array([price, 0, price], np.int64), chosen.copy())
+    sites, price = len(chosen), int(state.price[:-1][chosen].sum())
+    relief, touched = np.zeros(sites + 1, np.int64), np.zeros(sites + 1, np.int32)
+    return Worker(rng, new_walk(sites), relief, touched, np.array([price, 0, price, 0], np.int64), chosen.copy())
 
 
 @helper

@@ -73,7 +73,7 @@ def _merge(walk: Walk, walker: int, place: int) -> None:
 def can_leave(forest: Forest, walk: Walk, place: int) -> bool:
     site = walk.trail[place]
     all_children_reached = walk.arrivals[place] == forest.children[site]
-    return all_children_reached & (place < walk.reach[walk.walker[place]]) & (not forest.locked[site])
+    return all_children_reached & (place < walk.reach[walk.walker[place]])
 
 
 @helper

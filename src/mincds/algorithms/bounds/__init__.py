@@ -1,0 +1,1 @@
+"""Lower bounds on the cost, one for each component. docs/proofs.md argues each one."""

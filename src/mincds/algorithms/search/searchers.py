@@ -1,0 +1,98 @@
+"""The two searches as objects that advance a slice at a time and then hand in a solution."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.lists import row_lengths
+from mincds.algorithms.search import tuning
+from mincds.algorithms.search.anneal import Climate, sweep
+from mincds.algorithms.search.demand import new_demand
+from mincds.algorithms.search.focus import focus
+from mincds.algorithms.search.forest import members, new_forest
+from mincds.algorithms.search.mend import mended
+from mincds.algorithms.search.regions import Regions, stretch_of
+from mincds.algorithms.search.state import BEST_PRICE, CREDIT, UNIT, new_state, new_worker
+from mincds.graph import Array
+
+Mapper = Callable[..., Iterable[Any]]  # `map`, or that of a pool of threads
+
+
+def penalty_scales(instance: Instance, price: Array) -> Array:
+    if instance.clients == 0:
+        return np.zeros(0)
+    cheapest = np.minimum.reduceat(price[instance.coverers.items], instance.coverers.starts[:-1].astype(np.intp))
+    return cheapest * (2 / row_lengths(instance.coverers)) ** tuning.CROWDING
+
+
+def climate_at(progress: float, sweeps: float) -> Climate:
+    """For a moment in a round of about this many sweeps."""
+    endgame = max(0.0, 1 - (1 - progress) / tuning.ENDGAME)
+    rise = min(max(tuning.RISE / math.sqrt(sweeps), tuning.LEAST_RISE), tuning.MOST_RISE)
+    return Climate(
+        temperature=UNIT * tuning.HOT * (tuning.COLD / tuning.HOT) ** progress,
+        rise=rise * tuning.ENDGAME_RISE**endgame,
+        decay=0.0 if endgame else tuning.DECAY * (1 - progress),
+        ration=int(tuning.RATION + tuning.RATION_PER_SWEEP * sweeps),
+    )
+
+
+class Annealer:
+    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
+        self.instance, self.scale = instance, penalty_scales(instance, price)
+        self.state = new_state(instance, start, price, (self.scale * tuning.FIRST_PENALTY).astype(np.int64) + 1)
+        self.worker = new_worker(self.state, start, rng)
+        self.start_price = self.worker.tally[BEST_PRICE]
+        self.whole = stretch_of(~instance.fixed, np.ones(instance.clients, bool), self.scale)
+
+    def advance(self, sweeps: int, climate: Climate) -> None:
+        sweep(self.state, self.worker, self.whole, climate, sweeps)
+        if self.worker.tally[CREDIT] < 0:
+            self._flatten_tree()
+
+    def _flatten_tree(self) -> None:
+        """Exchanges let the tree grow deep, and climbs long. A breadth-first tree is as shallow as can be."""
+        self.state = self.state._replace(forest=new_forest(self.instance, members(self.state.forest)))
+
+    def solutions(self) -> list[Array]:
+        last = mended(self.instance, members(self.state.forest), self.state.price)
+        has_improved = 0 <= self.worker.tally[BEST_PRICE] < self.start_price
+        return [last, self.instance.pruned(self.worker.best)] if has_improved else [last]
+
+
+class RegionalAnnealer(Annealer):
+    """Several workers on one set."""
+
+    def __init__(self, regions: Regions, start: Array, price: Array, rngs: list[Array], mapper: Mapper) -> None:
+        super().__init__(regions.instance, start, price, rngs[0])
+        self.regions, self.mapper = regions, mapper
+        self.workers = [self.worker, *(new_worker(self.state, start, rng) for rng in rngs[1:])]
+        for worker in self.workers:
+            worker.tally[BEST_PRICE] = np.iinfo(np.int64).min  # None sees the whole set, so none keeps a best.
+
+    def advance(self, sweeps: int, climate: Climate) -> None:
+        with self.regions.divided(self.state.forest, self.scale) as stretches:
+            list(self.mapper(lambda one, part: sweep(self.state, one, part, climate, sweeps), self.workers, stretches))
+        if self.worker.tally[CREDIT] < 0:
+            self._flatten_tree()
+
+
+class Focuser:
+    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
+        self.instance = instance
+        self.state = new_state(instance, start, price, np.ones(instance.clients, np.int64))
+        self.worker, self.demand = new_worker(self.state, start, rng), new_demand(instance, start)
+
+    @staticmethod
+    def suits(instance: Instance, solution: Array) -> bool:
+        is_dense = len(instance.covers.items) >= tuning.FOCUS_LEAST_COVER * instance.sites
+        return instance.is_connected and is_dense and solution.sum() <= tuning.FOCUS_MOST_MEMBERS
+
+    def advance(self, sweeps: int, climate: Climate) -> None:
+        focus(self.state, self.worker, self.demand, -(-sweeps * self.instance.sites // tuning.VISITS_PER_STEP))
+
+    def solutions(self) -> list[Array]:
+        return [self.instance.pruned(self.worker.best)]

@@ -1,0 +1,55 @@
+"""Every constant of the search, with its reason. Prices are in units of a typical member's cost."""
+
+# Above HOT a good set melts and the time is wasted; below COLD nothing uphill is accepted any more.
+HOT, COLD = 0.18, 0.04
+
+# A client's scale is the price of its cheapest site times (2 / sites) ** CROWDING. With two sites, as in a vertex
+# cover, leaving it out must cost about a whole member; with a hundred, a member answers for dozens of clients.
+CROWDING = 0.75
+# In scales. Just above 1, so that a client with two sites is not given up for nothing.
+FIRST_PENALTY = 1.15
+LEAST_PENALTY = 0.3
+
+# Each sweep, an uncovered client's penalty rises by this many scales over the root of the round's sweeps: a short
+# round must learn fast, and a long one finely. The limits hold the rise where it was measured to work.
+RISE, LEAST_RISE, MOST_RISE = 1.0, 0.025, 0.12
+# Each sweep, a covered client's penalty loses this share of its excess. It fades to nothing over a round.
+DECAY = 0.001
+# Over this last share of a round the rise grows by this factor, so that little is left for the blunt final repair.
+ENDGAME, ENDGAME_RISE = 0.15, 12
+
+# A climb may be long, since on planar graphs the best exchanges close long cycles. But climbs share a ration of
+# steps, more generous in long rounds, and are short while it is overdrawn.
+LONG_CLIMB, SHORT_CLIMB = 20_000, 3
+RATION, RATION_PER_SWEEP = 25, 0.25
+# The share of visits to a member that try a spare link. More costs time and gains nothing.
+SPARE_LINK_SHARE = 0.4
+# When a cycle is cut at its weakest member, each child counts as this much strength, up to a number of children.
+CHILD_STRENGTH, CHILDREN_COUNTED = 0.05, 8
+
+# Rounds start short, for an early answer, and grow until restarts pay better than slower cooling.
+FIRST_ROUND_SWEEPS, ROUND_GROWTH, LONGEST_ROUND_SWEEPS = 16, 4, 16_384
+# A round takes all the time that is left, unless that is this many times its own length.
+LAST_ROUND_STRETCH = 8
+# The temperature falls in at least this many steps.
+LEAST_SLICES = 40
+
+# Workers share one set, region by region, if at least this share of the sites is then off every border.
+LEAST_INTERIOR = 0.8
+LEAST_SITES_PER_REGION = 2000
+
+# The focused search takes turns with annealing where a site covers this many clients on average, and where the set
+# is small enough for a step to look at every member.
+FOCUS_LEAST_COVER, FOCUS_MOST_MEMBERS = 6, 500
+# A site that has moved rests for up to this many steps, so that a step is not simply undone.
+TABU_STEPS = 3
+# Spare links tried per focused step, to vary which members are leaves.
+SHUFFLES = 2
+# A focused step counts as this many visits of a sweep, which take about as long.
+VISITS_PER_STEP = 16
+
+# A model of the time that a sweep takes. Budgets that rest on it, not on the clock, give one result for a seed.
+SECONDS_PER_SITE, SECONDS_PER_ITEM = 120e-9, 1.5e-9
+SLICE_SECONDS = 0.02
+# With no limit given: as many sweeps as the model fits in this time, but within these numbers.
+DEFAULT_SECONDS, DEFAULT_LEAST_SWEEPS, DEFAULT_MOST_SWEEPS = 4.0, 30, 6000

@@ -1,0 +1,1 @@
+"""Generated graphs, batches of runs, and the paper's experiments."""

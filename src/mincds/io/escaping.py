@@ -1,0 +1,45 @@
+"""Keeps names text in the files that we write, in ways that reading can undo."""
+
+import json
+import re
+from xml.sax.saxutils import escape
+
+from mincds.text import printable
+
+_FORMULA = re.compile(r"'*(\s|[=+@#%-]|//)")  # or a start that our own reader would trim, or take for a comment
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
+_XML_ENTITIES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def spreadsheet_cell(name: object) -> str:
+    """An apostrophe goes before whatever a spreadsheet would run as a formula."""
+    text = str(name)
+    return "'" + text if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
+
+
+def name_in_cell(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def list_line(name: object) -> str:
+    """A name that could not stand alone on a line is written as a JSON string."""
+    text = str(name)
+    is_plain = text and text == text.strip() == printable(text) and text[0] not in '"#{[<' and not text.startswith("c ")
+    return text if is_plain else json.dumps(text)
+
+
+def name_on_line(line: str) -> str:
+    try:
+        return json.loads(line) if line.startswith('"') else line
+    except ValueError:
+        return line
+
+
+def fit_for_xml(name: object) -> str:
+    """XML has no way to hold most control codes, so they are spelled out."""
+    return _NOT_IN_XML.sub(lambda match: printable(match[0]), str(name))
+
+
+def xml_text(value: object) -> str:
+    return escape(fit_for_xml(value), _XML_ENTITIES)

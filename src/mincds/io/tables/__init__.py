@@ -1,0 +1,1 @@
+"""Tables of links, of positions and of vertices, and adjacency matrices: from text, workbooks and frames."""

@@ -1,0 +1,154 @@
+"""Finds a table's header and first row of data, and the columns that the user has named."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from mincds.coordinates import coordinate_columns
+from mincds.io.context import Context
+from mincds.io.tables.table import Row, Table, is_integer, is_number
+from mincds.io.tables.vocabulary import end_columns, heading_words
+from mincds.names import nearest
+from mincds.text import counted, listed, quoted
+
+_MOST_TITLE_ROWS = 30
+_ROLES = {"source", "target", "id", "x", "y", "z", "latitude", "longitude"}
+_ROLE_ALIASES = {"lat": "latitude", "lon": "longitude", "from": "source", "to": "target", "name": "id"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: Row | None
+    sample: list[Row]  # the first rows of data; never empty
+
+    @property
+    def headings(self) -> list[str]:
+        return self.header.cells if self.header else []
+
+    @property
+    def width(self) -> int:
+        return max(len(self.headings), *(len(row.cells) for row in self.sample))
+
+    def column(self, place: int) -> list[str]:
+        return [row.cell(place) for row in self.sample]
+
+    def heading(self, place: int) -> str:
+        return (self.header.cell(place) if self.header else "") or f"column {place + 1}"
+
+
+def find_layout(table: Table, context: Context) -> Layout:
+    rows = table.sample
+    if not rows:
+        raise context.error("the file is empty, apart from any comments")
+    known = None if context.header is False else _known_header(rows, context)
+    first = _title_rows(rows) if known is None else known
+    if first:
+        context.notices.append(f"skipped {counted(first, 'title row')}, from line {rows[0].line}")
+    if known is not None or context.header or (context.header is None and _looks_like_header(rows[first:])):
+        if known is None and not context.header:
+            context.notices.append(f"took line {rows[first].line} for a header (--no-header says otherwise)")
+        if first + 1 == len(rows):
+            raise context.error("there is a header, but no rows below it", rows[first].line)
+        return Layout(rows[first], rows[first + 1 :])
+    return Layout(None if context.header is False else _commented_header(table, rows[first]), rows[first:])
+
+
+def _known_header(rows: list[Row], context: Context) -> int | None:
+    """The place of a row that holds the usual headings, or those that the user has named."""
+    wanted = {name.casefold() for name in requested_columns(context).values() if not is_integer(name)}
+    for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        below = [other for other in rows[place + 1 :] if other.cells != row.cells]
+        if wanted and wanted <= {cell.casefold() for cell in row.cells}:
+            return place
+        if (ends := end_columns(row.cells)) and not _recur([row.cells[end] for end in ends.values()], rows, row):
+            if not _are_numbered_alike(row, list(ends.values()), rows):
+                return place
+        elif (axes := coordinate_columns(row.cells)) and not _recur([row.cells[at] for at in axes.values()], rows, row):
+            if not below or any(is_number(other.cell(at)) for other in below for at in axes.values()):
+                return place
+    return None
+
+
+def _recur(names: list[str], rows: list[Row], own: Row) -> bool:
+    return any(name in row.cells for row in rows if row.cells != own.cells for name in names)
+
+
+def _are_numbered_alike(row: Row, ends: list[int], rows: list[Row]) -> bool:
+    """'node1,node2' is a link, not a header, if other rows hold such names as 'node3'."""
+    name = row.cells[ends[0]]
+    others = (other.cell(end) for other in rows if other.cells != row.cells for end in ends)
+    return any(other[:-1] == name[:-1] and other[-1:] not in ("", name[-1]) for other in others)
+
+
+def _title_rows(rows: list[Row]) -> int:
+    """How many leading rows are unlike the table: of another width, and with nothing that recurs in it."""
+    usual_width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+    for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
+        filled = [cell for cell in row.cells if cell]
+        is_label = len(filled) == 1 and usual_width > 1 and not _recur(filled, rows, row)
+        is_sentence = len(row.cells) > usual_width and not _recur(filled[:2], rows, row)
+        is_above_header = not _recur(filled[:2], rows, row) and _looks_like_header(rows[place + 1 :], strictly=True)
+        if any(map(is_number, filled[:1])) or not (is_label or is_above_header or (is_sentence and len(rows) > 2 and not _looks_like_header(rows[place:], strictly=True))):
+            return place
+    return 0
+
+
+def _looks_like_header(rows: list[Row], strictly: bool = False) -> bool:
+    """Words above numbers; or, less `strictly`, words of the kind found in headings and not found below."""
+    if len(rows) < 2:
+        return False
+    first, below = rows[0], rows[1:]
+    filled = [cell for cell in first.cells if cell]
+    if any(map(is_number, filled[:2])) or _recur(filled[:2], rows, first):
+        return False
+    for place, cell in enumerate(first.cells):
+        column = [row.cell(place) for row in below if row.cell(place)]
+        if cell and not is_number(cell) and column and all(map(is_number, column)):
+            return True
+    words_below = {word for row in below for cell in row.cells for word in heading_words(cell)}
+    return not strictly and len(filled) > 1 and all(heading_words(cell) - words_below for cell in filled[:2])
+
+
+def _commented_header(table: Table, first_row: Row) -> Row | None:
+    for row in reversed(table.comments):
+        if len(row.cells) == len(first_row.cells) and (end_columns(row.cells) or coordinate_columns(row.cells)):
+            return row
+    return None
+
+
+def requested_columns(context: Context) -> dict[str, str]:
+    """The --columns option as role -> heading or number. Bare names are the two ends, or with a radius the axes."""
+    given = context.columns
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        parts = [str(part).strip() for part in (given.split(",") if isinstance(given, str) else given)]
+        bare_roles = ["source", "target"] if context.radius is None else ["id", "x", "y", "z"][len(parts) < 3 :]
+        if all("=" in part for part in parts):
+            given = dict(part.split("=", 1) for part in parts)
+        elif 2 <= len(parts) <= len(bare_roles):
+            given = dict(zip(bare_roles, parts, strict=False))
+        else:
+            raise context.error("--columns takes two ends, as in A,B, or roles, as in id=A,x=B,y=C")
+    roles = {_ROLE_ALIASES.get(role.strip().lower(), role.strip().lower()): str(name).strip() for role, name in given.items()}
+    for role in roles.keys() - _ROLES:
+        raise context.error(f"--columns has no role {quoted(role)}; the roles are: {listed(sorted(_ROLES))}")
+    return roles
+
+
+def named_columns(layout: Layout, context: Context) -> dict[str, int]:
+    """The places of the columns that the user has named, by role."""
+    places = {role: _place(name, layout, context) for role, name in requested_columns(context).items()}
+    if len(set(places.values())) < len(places):
+        raise context.error("--columns names one column twice")
+    return places
+
+
+def _place(name: str, layout: Layout, context: Context) -> int:
+    folded = [heading.casefold() for heading in layout.headings]
+    if name.casefold() in folded:
+        return folded.index(name.casefold())
+    if is_integer(name) and 1 <= int(name) <= layout.width:
+        return int(name) - 1
+    known = listed(layout.headings) or f"1 to {layout.width}"
+    raise context.error(f"there is no column {quoted(name)} (the columns are {known}){nearest(name, layout.headings)}")

@@ -1,0 +1,83 @@
+"""A square adjacency matrix, with or without labels on its rows and columns."""
+
+import numpy as np
+
+from mincds.convert import matrix_ends
+from mincds.graph import NumberedNames
+from mincds.io.context import Context, Draft
+from mincds.io.tables.table import Row, Table, is_number, to_number
+from mincds.text import quoted
+
+_LEAST_CERTAIN_SIZE = 5  # A smaller square of numbers may be a few weighted links, unless its values say otherwise.
+
+
+def _is_entry(cell: str) -> bool:
+    return not cell or is_number(cell)
+
+
+def _parts(rows: list[Row]) -> tuple[list[str] | None, bool, list[Row]]:
+    """The labels of the columns, whether the rows have labels, and the rows of entries."""
+    while len(rows) > 1 and len(rows[0].cells) == 1 and not is_number(rows[0].cells[0]):
+        rows = rows[1:]  # a title
+    first, below = rows[0], rows[1:]
+    down = [row.cell(0) for row in below]
+    for across in (first.cells[1:], first.cells):
+        if len(across) > 1 and len(set(across)) == len(across) and down and set(down) <= set(across):
+            is_corner_free = not is_number(first.cells[0]) or len(across) == len(first.cells)
+            if is_corner_free and len(set(down)) == len(down) and max(len(row.cells) for row in below) > len(across) - (not first.cells[0]) * len(across):
+                return across, True, below
+    if not all(map(_is_entry, first.cells[1:])) or (len(rows) == len(first.cells) + 1 and _counts_up(first.cells)):
+        return first.cells, False, below
+    return None, not _is_entry(first.cells[0]), rows
+
+
+def _counts_up(cells: list[str]) -> bool:
+    """The column labels that pandas writes when it has none."""
+    return len(cells) > 2 and cells == [str(number) for number in range(len(cells))]
+
+
+def is_matrix(table: Table) -> bool:
+    if not table.sample:
+        return False
+    labels, has_row_labels, rows = _parts(table.sample)
+    entries = [row.cells[has_row_labels:] for row in rows]
+    size = len(labels) if labels else max(map(len, entries))
+    if not rows or size < 2 + (not (labels and has_row_labels)) or not all(_is_entry(cell) for row in entries for cell in row):
+        return False
+    is_binary = all(not cell or to_number(cell) in (0, 1) for row in entries for cell in row)
+    has_empty_diagonal = all(not any(map(to_number, filter(None, row[at : at + 1]))) for at, row in enumerate(entries))
+    if labels and has_row_labels:
+        return True
+    if len(rows) == size:
+        return is_binary or has_empty_diagonal or size >= _LEAST_CERTAIN_SIZE
+    # Not square within the sample: a large matrix, or a damaged one that must not pass for links.
+    return len(rows) > 1 and ((is_binary and has_empty_diagonal and len(rows) < size + 2) or (has_empty_diagonal and size > len(rows) >= _LEAST_CERTAIN_SIZE))
+
+
+def read_matrix(table: Table, context: Context) -> Draft:
+    if not table.sample:
+        raise context.error("the file is empty, apart from any comments")
+    labels, has_row_labels, rows = _parts(list(table.rows()))
+    size = len(labels) if labels else max(len(row.cells) - has_row_labels for row in rows)
+    if len(rows) != size:
+        line = rows[-1].line if rows else 1
+        raise context.error(f"an adjacency matrix is square, but this one has {len(rows)} rows of {size}", line)
+    names = labels or ([row.cells[0] for row in rows] if has_row_labels else NumberedNames(size))
+    if len(set(names)) < size:
+        raise context.error("the labels of the matrix repeat", rows[0].line)
+    place_of = {name: place for place, name in enumerate(names)}
+    may_be_blank = any("" in row.cells[has_row_labels:] for row in rows)
+    matrix = np.zeros((size, size), bool)
+    for place, row in enumerate(rows):
+        entries = row.cells[has_row_labels:]
+        if len(entries) > size or (len(entries) < size and not may_be_blank):
+            raise context.error(f"a row of the matrix needs {size} numbers, not {len(entries)}", row.line)
+        for cell in set(entries):
+            if not _is_entry(cell):
+                raise context.error(f"{quoted(cell)} is not a number", row.line)
+        matrix[place_of[row.cells[0]] if has_row_labels else place, : len(entries)] = [bool(cell) and to_number(cell) != 0 for cell in entries]
+    ends, remarks = matrix_ends(matrix)
+    context.notices += remarks
+    if size < _LEAST_CERTAIN_SIZE and not labels and context.format is None:
+        context.notices.append("took the table for an adjacency matrix (--format edgelist says otherwise)")
+    return Draft("matrix", names, ends)

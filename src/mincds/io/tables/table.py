@@ -1,0 +1,76 @@
+"""Rows of text cells, whatever they came from."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import dropwhile, islice
+from typing import NamedTuple
+
+from mincds.io.context import Context
+from mincds.text import quoted
+
+SAMPLE_ROWS = 200  # The layout of a table is judged from this many rows.
+
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.ASCII)
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '’\u00a0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
+
+
+class Row(NamedTuple):
+    """Cells are trimmed, and empty ones at the end are left off."""
+
+    line: int
+    cells: list[str]
+
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+@dataclass
+class Table:
+    format: str
+    rows: Callable[[], Iterator[Row]]  # Without empty rows and comments.
+    comments: list[Row] = field(default_factory=list)  # Those above the first row; one may be the header.
+    text: bytes | None = None
+    delimiter: str | None = None  # For text: None means any run of white space.
+
+    @cached_property
+    def sample(self) -> list[Row]:
+        return list(islice(self.rows(), SAMPLE_ROWS))
+
+    def rows_from(self, line: int) -> Iterator[Row]:
+        return dropwhile(lambda row: row.line < line, self.rows())
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell))
+
+
+def is_integer(cell: str) -> bool:
+    return cell.isascii() and cell.isdigit()
+
+
+def to_number(cell: str) -> float:
+    """NaN if the cell is no finite number. A lone comma or point is the decimal mark."""
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        grouped = _GROUPED.fullmatch(cell := cell.replace("\u2212", "-"))
+        if not grouped and not is_number(cell):
+            return math.nan
+        value = float((cell.replace(grouped[1], "") if grouped else cell).replace(",", "."))
+    return value if math.isfinite(value) and "_" not in cell else math.nan
+
+
+def doubtful_comma(cells: list[str], table: Table) -> int | None:
+    """The place of a cell such as 1,234, if nothing else in its column or the table shows what a comma means."""
+    with_commas = [place for place, cell in enumerate(cells) if "," in cell and is_number(cell)]
+    if not with_commas or not all(_THOUSANDS.fullmatch(cells[place]) for place in with_commas):
+        return None
+    return None if table.delimiter == ";" and not any("." in cell for cell in cells) else with_commas[0]
+
+
+def comma_error(cell: str, line: int, context: Context) -> Exception:
+    return context.error(f"is the comma in {quoted(cell)} a decimal mark? Write the number without one", line)
