@@ -1,5 +1,6 @@
 """The public functions that take graphs in any form."""
 
+import contextlib
 import os
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
@@ -69,8 +70,7 @@ def verify(
     >>> verify([(1, 2), (2, 3), (3, 4)], [2]).undominated
     [4]
     """
-    largest_component = largest_component or (isinstance(backbone, Result) and backbone.largest_component)
-    terms = terms_of(graph_from(graph), cost, require, forbid, largest_component)
+    terms = terms_of(graph_from(graph), cost, require, forbid, largest_component or _is_of_largest_component(backbone))
     return verdict_on(terms, _names_in(backbone, terms.graph))
 
 
@@ -96,7 +96,7 @@ def graph_from(graph: Any) -> Graph:
     return as_graph(graph)
 
 
-def terms_to_solve(graph: Graph, cost: Any, require: Any, forbid: Any, largest_component: bool) -> Terms:
+def terms_to_solve(graph: Graph, cost: Any = None, require: Any = None, forbid: Any = None, largest_component: bool = False) -> Terms:
     for key in graph.attributes if cost is None else ():
         if str(key).casefold() in _COST_ATTRIBUTES:
             notices.warning(f"the vertices' {quoted(key)} is ignored; --cost {key} uses it")
@@ -107,13 +107,22 @@ def start_for(start: Any, graph: Graph) -> str | Sequence[Hashable] | None:
     return start if start is None or (isinstance(start, str) and start == "greedy") else _names_in(start, graph)
 
 
+def _is_of_largest_component(backbone: Any) -> bool:
+    if isinstance(backbone, str | os.PathLike) and os.fspath(backbone).lower().endswith(".json"):
+        from mincds.io.solutions import read_result
+
+        with contextlib.suppress(InputError):  # It may be a plain list of names.
+            backbone = read_result(backbone)
+    return isinstance(backbone, Result) and backbone.largest_component
+
+
 def _names_in(backbone: Any, graph: Graph) -> list[Hashable]:
     if isinstance(backbone, str | os.PathLike):
         from mincds.io.solutions import read_backbone
 
         return read_backbone(backbone, graph)
     if backbone is None or isinstance(backbone, Result):
-        return list(backbone and backbone.backbone or [])
+        return [] if backbone is None else list(backbone.backbone or [])
     if not isinstance(backbone, Iterable):
         raise InputError(f"a backbone is a collection of vertices, a Result or a path, not {quoted(backbone)}")
     return list(backbone)

@@ -30,8 +30,8 @@ def _converted(graph: Any) -> Graph:
     if networkx is not None and isinstance(graph, networkx.Graph):
         attributes = attribute_columns([data for _, data in graph.nodes(data=True)])
         reading = Reading("networkx", notices=(DIRECTIONS_IGNORED,) if graph.is_directed() else ())
-        names, placement = list(graph), placement_from(attributes)
-        return graph_from_edges(networkx_ends(graph, names), names, reading, attributes=attributes, **placement._asdict())
+        placement = placement_from(attributes)._asdict()
+        return graph_from_edges(networkx_ends(graph), list(graph), reading, attributes=attributes, **placement)
     if scipy.sparse.issparse(graph):
         return _from_matrix(graph)
     if isinstance(graph, np.ndarray) and graph.dtype.kind in "iuf":
@@ -49,15 +49,24 @@ def attribute_columns(rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]
     return {key: [row.get(key) for row in rows] for key in dict.fromkeys(chain.from_iterable(rows))}
 
 
-def networkx_ends(graph: Any, names: list[Hashable]) -> Array:
-    index_of = dict(zip(names, range(len(names)), strict=True)).__getitem__
+def networkx_rows(graph: Any) -> tuple[list[Hashable], Array, Array]:
+    """The names, and compressed rows of their neighbours. Walking the adjacency in C is far faster than `edges`."""
+    names = list(graph)
+    rows = list(map(graph._adj.__getitem__, names))
+    starts = np.cumsum(np.fromiter(chain([0], map(len, rows)), np.int32, len(names) + 1), dtype=np.int32)
+    neighbours: Iterable[Any] = chain.from_iterable(rows)
+    if names != list(range(len(names))):
+        neighbours = map(dict(zip(names, range(len(names)), strict=True)).__getitem__, neighbours)
+    return names, starts, np.fromiter(neighbours, np.int32, starts[-1])
+
+
+def networkx_ends(graph: Any) -> Array:
+    """Rows of two places in the graph's order of vertices."""
     if graph.is_directed() or graph.is_multigraph():
+        index_of = {name: index for index, name in enumerate(graph)}.__getitem__
         return np.fromiter(map(index_of, chain.from_iterable(graph.edges())), np.int32).reshape(-1, 2)
-    # Walking the adjacency in C is several times as fast as asking for the edges.
-    adjacency = dict(graph.adjacency())
-    degrees = np.fromiter(map(len, adjacency.values()), np.int32, len(names))
-    sources = np.repeat(np.fromiter(map(index_of, adjacency), np.int32, len(names)), degrees)
-    targets = np.fromiter(map(index_of, chain.from_iterable(adjacency.values())), np.int32, len(sources))
+    names, starts, targets = networkx_rows(graph)
+    sources = np.repeat(np.arange(len(names), dtype=np.int32), np.diff(starts))
     once = sources <= targets
     return np.column_stack([sources[once], targets[once]])
 

@@ -1,6 +1,5 @@
 """The five methods, each as a few steps on a `Run`. A method's code is imported only when it is used."""
 
-import functools
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,11 +7,9 @@ import numpy as np
 
 from mincds.algorithms.bounds.cheap import cheap_bounds, critical_vertices
 from mincds.algorithms.greedy import greedy_chain
-from mincds.algorithms.lists import make_lists
-from mincds.algorithms.problem import Problem
 from mincds.algorithms.run import Run
 from mincds.algorithms.semo.budgets import iterations_for
-from mincds.graph import Array, Reading, graph_from_edges
+from mincds.graph import Array
 from mincds.options import EVOLUTIONARY_METHODS, Options
 
 
@@ -67,23 +64,3 @@ def _change_least(run: Run, options: Options, earlier: Array) -> None:
     tie_break = 0 if np.ptp(problem.cost) == 0 else problem.cost / (2 * problem.cost.sum())
     additions = replace(problem, required=required, cost=np.where(required, 0, 1.0 + tie_break))
     run_method(run.delegate(additions), replace(options, least_change=False), Start())
-
-
-def prepare(problem: Problem, options: Options) -> None:
-    """Does what must not count against the time limit: refusals, imports, and compiling or loading the kernels."""
-    if options.method in EVOLUTIONARY_METHODS:
-        from mincds.algorithms.semo.driver import refuse_if_too_large
-
-        refuse_if_too_large(problem)
-    warm_up(options.method)
-
-
-@functools.cache
-def warm_up(method: str) -> None:
-    """Runs the method on a small torus, which no reduction or bound settles, so that every kernel gets called."""
-    vertices = np.arange(36).reshape(6, 6)
-    ends = np.concatenate([np.column_stack([vertices.ravel(), np.roll(vertices, 1, axis).ravel()]) for axis in (0, 1)])
-    graph, nobody = graph_from_edges(ends, range(vertices.size), Reading()), np.zeros(vertices.size, bool)
-    forbidden = nobody if method in EVOLUTIONARY_METHODS else vertices.ravel() == 0
-    problem = Problem(make_lists(graph.indptr, graph.indices), nobody.astype(np.int32), nobody + 1.0, nobody, forbidden)
-    run_method(Run(problem), Options(method, iterations=400), Start(vertices.ravel() % 6 == 1, True))

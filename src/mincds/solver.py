@@ -12,7 +12,7 @@ from mincds.algorithms.run import Run
 from mincds.errors import InputError, Interrupted
 from mincds.feasibility import obstacle
 from mincds.graph import Array, component_labels, names_at
-from mincds.methods import Start, prepare, run_method
+from mincds.methods import Start, run_method
 from mincds.names import NameIndex
 from mincds.options import EVOLUTIONARY_METHODS, Options
 from mincds.result import Progress, Result
@@ -20,6 +20,7 @@ from mincds.supervision import supervise
 from mincds.terms import Terms
 from mincds.text import counted, listed, notices
 from mincds.verification import is_backbone
+from mincds.warmup import warm_up
 
 # Checking a backbone and naming its vertices count against the time limit. This is their cost by size of graph.
 _FINISHING_SECONDS_PER_VERTEX = 1.5e-7
@@ -35,7 +36,11 @@ def solve_terms(
     """`start` is "greedy" or the names in an earlier backbone. `watch` is called now and then in this thread."""
     _refuse_misfits(terms, options, start)
     problem = problem_of(terms)
-    prepare(problem, options)
+    if options.method in EVOLUTIONARY_METHODS:
+        from mincds.algorithms.semo.driver import refuse_if_too_large
+
+        refuse_if_too_large(problem)
+    warm_up(options.method)
     run = Run(problem, _search_seconds(options, problem), callback)
     earlier, gone = (None, []) if start is None or isinstance(start, str) else _located(terms, start)
     if terms.graph.components > 1:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.bounds.relaxation import relaxation_bounds
+from mincds.algorithms.bounds.relaxation import tighten_bounds
 from mincds.algorithms.greedy import greedy_backbone
 from mincds.algorithms.lists import with_self
 from mincds.algorithms.problem import Problem, meets
@@ -60,7 +60,7 @@ def search(run: Run, reduction: Reduction, effort: Effort, until: float) -> None
     run.offer(reduction.expanded(chosen))
     sweeps = _sweeps(reduction, effort, until)
     seconds = until - run.seconds if sweeps == math.inf else sweeps * sweep_seconds(instance)
-    run.prove(relaxation_bounds(instance, chosen, run, _BOUND_SHARE * seconds))
+    tighten_bounds(run, instance, chosen, _BOUND_SHARE * seconds)
     parts = list(_open_parts(run, reduction))
     sites_left = sum(map(len, parts))
     if sweeps < math.inf:
@@ -80,7 +80,7 @@ def _sweeps(reduction: Reduction, effort: Effort, until: float) -> float:
     return math.inf if until < math.inf else default_sweeps(reduction.instance)
 
 
-def _is_settled(run: Run) -> Array:
+def is_settled(run: Run) -> Array:
     assert run.best is not None
     return meets(run.problem.cost_by_component(run.best), run.bounds)
 
@@ -88,7 +88,7 @@ def _is_settled(run: Run) -> Array:
 def _open_parts(run: Run, reduction: Reduction) -> Iterator[Array]:
     """The sites still worth searching: the small components together, then each large one, the largest last."""
     component = reduction.instance.component
-    sizes = np.bincount(component, minlength=run.problem.components) * ~_is_settled(run)
+    sizes = np.bincount(component, minlength=run.problem.components) * ~is_settled(run)
     is_large = sizes * _MOST_PARTS > sizes.sum()
     if (is_small := (sizes > 0) & ~is_large).any():
         yield np.flatnonzero(is_small[component])
@@ -106,5 +106,5 @@ def _search_part(run: Run, reduction: Reduction, chosen: Array, sites: Array, al
         if part.cost_of(solution) < cost:
             chosen[sites], cost = solution, part.cost_of(solution)
             run.offer(reduction.expanded(chosen))
-            if _is_settled(run)[part.component].all():
+            if is_settled(run)[part.component].all():
                 return

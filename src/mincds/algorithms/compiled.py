@@ -75,14 +75,14 @@ class _NoCache(numba.core.caching.NullCache):
 
 @functools.cache
 def _announce_compiling() -> None:
-    if _cache_folder() is None:
+    if cache_folder() is None:
         notices.warning("compiling; no folder is writable to keep the code, so set NUMBA_CACHE_DIR to compile once")
     else:
         notices.warning("compiling for this machine; later runs start at once")
 
 
 def _open_cache(function: Callable[..., Any]) -> Any:
-    folder = _cache_folder()
+    folder = cache_folder()
     if folder is None:
         return _NoCache()
     users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
@@ -95,7 +95,7 @@ def _open_cache(function: Callable[..., Any]) -> Any:
 
 
 @functools.cache
-def _cache_folder() -> Path | None:
+def cache_folder() -> Path | None:
     """A writable folder named after the kernels' source, since Numba misses a change in a callee's file."""
     for root in _cache_roots():
         with contextlib.suppress(OSError):

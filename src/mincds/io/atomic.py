@@ -4,7 +4,7 @@ import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
@@ -40,6 +40,12 @@ def check_writable(path: Path) -> None:
             probe.unlink()
     except OSError as error:
         raise write_error(path, error) from None
+
+
+def check_not_an_input(path: Path, inputs: Iterable[str | None]) -> None:
+    for name in filter(None, inputs):
+        if path.is_file() and Path(name).is_file() and path.samefile(name):
+            raise InputError(f"cannot write {printable(path)}: it is an input of this run, and would be lost")
 
 
 @contextlib.contextmanager

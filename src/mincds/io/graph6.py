@@ -42,5 +42,5 @@ def read_graph6(data: bytes, context: Context) -> Draft:
         graph = networkx.from_sparse6_bytes(b":" + match[2]) if match[1] else networkx.from_graph6_bytes(match[2])
     except (networkx.NetworkXError, IndexError, ValueError):
         raise context.error("the code is damaged or cut off", 1) from None
-    ends = networkx_ends(graph, list(range(len(graph))))
+    ends = networkx_ends(graph)
     return Draft("sparse6" if match[1] else "graph6", NumberedNames(len(graph), first=0), ends)

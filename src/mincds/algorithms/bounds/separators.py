@@ -1,0 +1,102 @@
+"""Finds vertex separators that a fractional solution does not meet. Every backbone meets every separator."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.algorithms.bounds.flow import Network, falls_short, forget, new_network
+from mincds.algorithms.compiled import helper, kernel
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.lists import NONE, Lists, row
+from mincds.algorithms.traversal import breadth_first
+from mincds.graph import Array
+
+_ENOUGH = 0.97  # A separator that holds this much is not worth a row.
+_WORK_PER_SITE, _LEAST_WORK = 100, 300_000  # nodes searched in one call, once it has found something
+_MOST_LINKS_TO_TRIM_FULLY = 30_000
+
+
+class _Findings(NamedTuple):
+    sites: Array  # the separators, each closed by NONE
+    is_beyond: Array  # scratch: the sites that the root reaches without crossing the separator
+    queue: Array
+    trims_fully: bool
+
+
+class SeparatorFinder:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.network, self.site_arcs = new_network(instance.links)
+        sites, trims_fully = instance.sites, len(instance.links.items) <= _MOST_LINKS_TO_TRIM_FULLY
+        self.findings = _Findings(np.zeros(20 * sites + 2, np.int32), np.zeros(sites, bool), np.zeros(sites, np.int32), trims_fully)
+
+    def violated(self, values: Array, preference: Array | None = None) -> list[Array]:
+        """Separators between each component's root, its site of highest `preference`, and other sites.
+
+        For a 0/1 solution with the roots in it, the list is empty only if it is connected.
+        """
+        instance, network = self.instance, self.network
+        ranked = np.argsort(-(values if preference is None else preference), kind="stable")
+        trees = breadth_first(instance.links, np.ones(instance.sites, bool), ranked)
+        network.capacity[self.site_arcs] = np.clip(values, 0, 1)
+        network.is_sink[:] = False
+        network.is_sink[2 * np.flatnonzero(trees.depth == 0)] = True
+        most_work = max(_LEAST_WORK, _WORK_PER_SITE * instance.sites)
+        sources = trees.order[trees.depth[trees.order] > 1]
+        size = _find_all(instance.links, network, sources, trees.root, most_work, self.findings)
+        found = self.findings.sites[:size]
+        separators = (np.sort(part[:-1]) for part in np.split(found, np.flatnonzero(found == NONE) + 1)[:-1])
+        return list({separator.tobytes(): separator for separator in separators}.values())
+
+
+@kernel
+def _find_all(links: Lists, network: Network, sources: Array, root: Array, most_work: int, findings: _Findings) -> int:
+    size = work = 0
+    for site in sources:
+        reached, spent = falls_short(network, 2 * site + 1, _ENOUGH)
+        work += spent
+        if reached:
+            work += _mark_beyond(links, network, root[site], findings) // 4
+            size = _record(links, network, reached, findings, size)
+            forget(network, reached)
+        # A separator not yet found holds this site or has it on the root's side, so later flows may end here.
+        network.is_sink[2 * site + 1] = True
+        if size and (work > most_work or size + len(root) >= len(findings.sites)):
+            break
+    return size
+
+
+@helper
+def _is_touched(network: Network, site: int) -> bool:
+    return network.entered_by[2 * site] != NONE or network.entered_by[2 * site + 1] != NONE
+
+
+@helper
+def _mark_beyond(links: Lists, network: Network, root: int, findings: _Findings) -> int:
+    if not findings.trims_fully:
+        return 0
+    for site in range(len(findings.is_beyond)):
+        findings.is_beyond[site] = site == root
+    findings.queue[0] = root
+    head, tail = 0, 1
+    while head < tail:
+        for linked in row(links, findings.queue[head]):
+            if not findings.is_beyond[linked] and not _is_touched(network, linked):
+                findings.queue[tail], findings.is_beyond[linked] = linked, True
+                tail += 1
+        head += 1
+    return tail
+
+
+@helper
+def _record(links: Lists, network: Network, reached: int, findings: _Findings, size: int) -> int:
+    """The sites entered but not left are a separator, and so are those among them that have a link to the far side."""
+    for node in network.queue[:reached]:
+        if node % 2 == 0 and network.entered_by[node + 1] == NONE:
+            for linked in row(links, node // 2):
+                if findings.is_beyond[linked] if findings.trims_fully else not _is_touched(network, linked):
+                    findings.sites[size] = node // 2
+                    size += 1
+                    break
+    findings.sites[size] = NONE
+    return size + 1

@@ -1,0 +1,1 @@
+"""Branch and cut on SCIP. docs/proofs.md states the model."""

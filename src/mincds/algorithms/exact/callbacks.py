@@ -1,0 +1,117 @@
+"""What SCIP calls back: the lazy constraints 'the set meets every separator', and a watch on its progress."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+import os
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Conshdlr, Eventhdlr
+
+from mincds.algorithms.bounds.separators import SeparatorFinder
+from mincds.algorithms.exact.model import Program
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.traversal import breadth_first
+from mincds.graph import Array
+
+_MOST_CUTS_PER_ROUND, _SITES_PER_EXTRA_CUT = int(os.environ.get("CUTS", 40)), 10
+_ROOTS_TRIED = int(os.environ.get("ROOTS", 3))
+
+
+def _guarded(result_on_failure: int | None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """PySCIPOpt would print an exception and carry on. Here it is kept, and the solve is stopped."""
+
+    def decorate(method: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(method)
+        def guarded(self: Any, *arguments: Any) -> Any:
+            try:
+                return method(self, *arguments)
+            except BaseException as failure:
+                self.failures.append(failure)
+                self.model.setParam("limits/time", 0)
+                return {"result": result_on_failure}
+
+        return guarded
+
+    return decorate
+
+
+class Connectivity(Conshdlr):
+    def __init__(self, instance: Instance, program: Program, seed: int, failures: list[BaseException]) -> None:
+        self.instance, self.chosen, self.failures = instance, program.chosen, failures
+        self.finder, self.rng = SeparatorFinder(instance), np.random.default_rng(seed)
+        self.transformed: list[Any] = []
+
+    def values(self, solution: Any) -> Array:
+        value_in = self.model.getSolVal
+        return np.array([value_in(solution, variable) for variable in self.chosen])
+
+    def _is_connected(self, solution: Any) -> bool:
+        return np.count_nonzero(breadth_first(self.instance.links, self.values(solution) > 0.5).depth == 0) == 1
+
+    @_guarded(SCIP_RESULT.INFEASIBLE)
+    def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, int]:
+        return {"result": SCIP_RESULT.FEASIBLE if self._is_connected(solution) else SCIP_RESULT.INFEASIBLE}
+
+    @_guarded(SCIP_RESULT.CUTOFF)
+    def consenfops(self, *_: Any) -> dict[str, int]:
+        return {"result": SCIP_RESULT.FEASIBLE if self._is_connected(None) else SCIP_RESULT.INFEASIBLE}
+
+    @_guarded(SCIP_RESULT.CUTOFF)
+    def consenfolp(self, *_: Any) -> dict[str, int]:
+        """Called after integrality is enforced, so the solution is 0/1."""
+        if self._is_connected(None):
+            return {"result": SCIP_RESULT.FEASIBLE}
+        separators = self.finder.violated(np.round(self.values(None)))
+        if not separators:
+            raise RuntimeError("found no separator for a disconnected solution; this is a bug in mincds")
+        return {"result": self._add_cuts(separators, force=True)}
+
+    @_guarded(SCIP_RESULT.DIDNOTFIND)
+    def conssepalp(self, *_: Any) -> dict[str, int]:
+        values = self.values(None)
+        # No separator that holds the root is found. With a root at 1 none of those is violated; else try others.
+        for _attempt in range(1 if values.max() > 0.99 else _ROOTS_TRIED):
+            separators = self.finder.violated(values, (values > 0.99) + values * self.rng.uniform(0.5, 1, len(values)))
+            if separators:
+                separators.sort(key=lambda sites: (values[sites].sum() - 1) / np.sqrt(len(sites)))
+                most = _MOST_CUTS_PER_ROUND + self.instance.sites // _SITES_PER_EXTRA_CUT
+                return {"result": self._add_cuts(separators[:most], force=False)}
+        return {"result": SCIP_RESULT.DIDNOTFIND}
+
+    def _add_cuts(self, separators: list[Array], force: bool) -> int:
+        model = self.model
+        self.transformed = self.transformed or [model.getTransformedVar(variable) for variable in self.chosen]
+        for sites in separators:
+            cut = model.createEmptyRowUnspec(lhs=1.0, rhs=None, local=False, removable=True)
+            model.cacheRowExtensions(cut)
+            for site in sites.tolist():
+                model.addVarToRow(cut, self.transformed[site], 1.0)
+            model.flushRowExtensions(cut)
+            is_infeasible = model.addCut(cut, forcecut=force)
+            model.addPoolCut(cut)
+            model.releaseRow(cut)
+            if is_infeasible:
+                return SCIP_RESULT.CUTOFF
+        return SCIP_RESULT.SEPARATED
+
+    @_guarded(None)
+    def conslock(self, _: Any, lock_type: int, positive: int, negative: int) -> None:
+        """Rounding a site either way may disconnect the set."""
+        for variable in self.chosen:
+            self.model.addVarLocksType(variable, lock_type, positive + negative, positive + negative)
+
+
+class Watch(Eventhdlr):
+    """Calls a function whenever SCIP has solved an LP or a node, or has raised its bound."""
+
+    def __init__(self, look: Callable[[], None], failures: list[BaseException]) -> None:
+        self.look, self.failures = look, failures
+
+    def eventinit(self) -> None:
+        for event in (SCIP_EVENTTYPE.LPEVENT, SCIP_EVENTTYPE.NODESOLVED, SCIP_EVENTTYPE.DUALBOUNDIMPROVED):
+            self.model.catchEvent(event, self)
+
+    @_guarded(None)
+    def eventexec(self, _: Any) -> None:
+        self.look()

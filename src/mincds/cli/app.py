@@ -1,0 +1,72 @@
+"""The `mincds` program: its commands, and how errors and signals become an exit status."""
+
+import os
+import signal
+import sys
+import threading
+from typing import Annotated
+
+import typer
+
+import mincds
+from mincds.cli import batch, generate, info, reproduce, solve, verify
+from mincds.cli.options import flattened
+from mincds.cli.terminal import BAD_INPUT, NOT_FOUND, complain, show_notices
+from mincds.errors import MincdsError
+
+app = typer.Typer(
+    help="Finds small connected dominating sets, with a proven gap to the optimum.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (solve.solve, verify.verify, info.info, generate.generate, batch.batch, reproduce.reproduce):
+    app.command()(flattened(command))
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"mincds {mincds.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _start(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    show_notices()
+
+
+def main() -> None:
+    # Both signals unwind as Ctrl-C does, also in a background job, which a shell starts with SIGINT ignored.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    # No step here gains from threads in BLAS, and starting them slows every command.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    status = _run()
+    if any(thread.name == "mincds" for thread in threading.enumerate()):
+        # An algorithm that was cut short is still in compiled code, which a normal exit would unload under it.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def _run() -> int:
+    try:
+        app(prog_name="mincds")
+    except SystemExit as end:
+        return end.code if isinstance(end.code, int) else 0
+    except (MincdsError, OSError) as error:
+        complain(error)
+        return BAD_INPUT
+    except MemoryError:
+        complain("out of memory")
+        return NOT_FOUND
+    return 0

@@ -1,0 +1,41 @@
+"""`mincds batch`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import mincds
+from mincds.cli.options import Constraints, Effort, Quiet, Reading, Scheduler, keywords
+from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet
+from mincds.text import counted, notices
+
+
+def batch(
+    graphs: Annotated[list[Path], Argument(metavar="GRAPH...", help="Files, or folders of them.", readable=False)],
+    *,
+    output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="The folder of the batch.")],
+    method: Annotated[
+        list[str] | None, Option(metavar="NAME", help="May repeat. semo:n2 gives one method its own iterations.")
+    ] = None,
+    seeds: Annotated[int, Option(metavar="N", help="Run with the seeds 0 to N-1.")] = 1,
+    workers: Annotated[int, Option(metavar="K", help="Local processes.")] = 1,
+    scheduler: Scheduler = None,
+    effort: Effort,
+    constraints: Constraints,
+    quiet: Quiet = False,
+    reading: Reading,
+) -> None:
+    """Run graphs x methods x seeds. The same command goes on where it stopped."""
+    set_quiet(quiet)
+    options = keywords(effort, constraints, reading) | {"seeds": seeds, "workers": workers, "scheduler": scheduler}
+    try:
+        with batch_progress() as progress:
+            report = mincds.batch(graphs, output, methods=method or ["auto"], progress=progress, **options)
+    except KeyboardInterrupt:
+        notices.warning("interrupted; the same command goes on from here")
+        raise Exit(INTERRUPTED) from None
+    print(report.summary())
+    if report.failed:
+        complain(f"{counted(len(report.failed), 'run')} failed; runs.csv has each cause. The first: {report.failed[0]['error']}")
+        raise Exit(NOT_FOUND)

@@ -1,0 +1,83 @@
+"""What goes to standard error: notices, errors and progress."""
+
+import contextlib
+import logging
+import sys
+import time
+from collections.abc import Callable, Iterator
+
+from mincds.text import duration, notices, printable
+
+NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_SECONDS_BEFORE_BAR = 0.3  # A quick run shows no bar, and need not import Rich.
+_SECONDS_BETWEEN_LINES = 10
+
+Bar = Callable[[float | None, str], None]
+
+
+class _NoticeHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"note: {printable(record.getMessage())}", file=sys.stderr)  # A bar swaps the stream while it shows.
+
+
+def show_notices() -> None:
+    notices.handlers, notices.propagate = [_NoticeHandler()], False
+    notices.setLevel(logging.WARNING)
+
+
+def set_quiet(quiet: bool) -> None:
+    if quiet:
+        notices.setLevel(logging.ERROR)
+
+
+def complain(error: object) -> None:
+    print(f"error: {printable(error)}", file=sys.stderr)
+
+
+def _shows_bars() -> bool:
+    return notices.isEnabledFor(logging.WARNING) and sys.stderr.isatty()
+
+
+@contextlib.contextmanager
+def progress_bar() -> Iterator[Bar]:
+    """A function that takes the share done, if known, and a few words. It draws only on a terminal."""
+    began, shown = time.monotonic(), []
+    with contextlib.ExitStack() as stack:
+
+        def update(share: float | None, words: str) -> None:
+            if not shown and _shows_bars() and time.monotonic() - began > _SECONDS_BEFORE_BAR:
+                shown.append(stack.enter_context(_rich_bar()))
+            for bar in shown:
+                bar(share, words)
+
+        yield update
+
+
+@contextlib.contextmanager
+def _rich_bar() -> Iterator[Bar]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+    columns = BarColumn(24), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+        task = progress.add_task("", total=None)
+        yield lambda share, words: progress.update(
+            task, total=None if share is None else 1, completed=share or 0, description=words
+        )
+
+
+@contextlib.contextmanager
+def batch_progress() -> Iterator[Callable[[int, int, float | None], None]]:
+    """A bar on a terminal. In a log, a plain line now and then, since a batch may take hours."""
+    last_line = time.monotonic()
+    with progress_bar() as bar:
+
+        def update(done: int, total: int, seconds_left: float | None) -> None:
+            nonlocal last_line
+            words = f"{done:,} of {total:,} runs" + ("" if seconds_left is None else f", {duration(seconds_left)} left")
+            bar(done / total, words)
+            if not _shows_bars() and time.monotonic() - last_line > _SECONDS_BETWEEN_LINES:
+                last_line = time.monotonic()
+                notices.warning(words)
+
+        yield update
