@@ -1,6 +1,7 @@
 """Terms and options in, `Result` out: picks the algorithm, runs it, and checks what it returns."""
 
 import functools
+import time
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
@@ -35,13 +36,15 @@ def solve_terms(
 ) -> Result:
     """`start` is "greedy" or the names in an earlier backbone. `watch` is called now and then in this thread."""
     _refuse_misfits(terms, options, start)
+    began = time.perf_counter()
     problem = problem_of(terms)
+    seconds_so_far = time.perf_counter() - began
     if options.method in EVOLUTIONARY_METHODS:
         from mincds.algorithms.semo.driver import refuse_if_too_large
 
         refuse_if_too_large(problem)
     warm_up(options.method)
-    run = Run(problem, _search_seconds(options, problem), callback)
+    run = Run(problem, _search_seconds(options, problem), callback, seconds_so_far)
     earlier, gone = (None, []) if start is None or isinstance(start, str) else _located(terms, start)
     if terms.graph.components > 1:
         notices.warning(

@@ -47,11 +47,13 @@ def _torus(with_forbidden: bool = False) -> Problem:
 
 def _call_the_steps_around_the_search() -> None:
     from mincds.algorithms.bounds.separators import SeparatorFinder
+    from mincds.algorithms.prune import call_rare_kernels
     from mincds.algorithms.reductions import reduced
     from mincds.algorithms.search.mend import mended
 
     instance = reduced(_torus()).instance
     instance.pruned(np.ones(instance.sites, bool))
+    call_rare_kernels(instance.links)
     mended(instance, np.arange(instance.sites) == 0, np.ones(instance.sites + 1, np.int64))
     SeparatorFinder(instance).violated(np.ones(instance.sites))
 

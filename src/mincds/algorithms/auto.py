@@ -14,7 +14,8 @@ from mincds.algorithms.problem import Problem, meets
 from mincds.algorithms.prune import pruned
 from mincds.algorithms.reductions import Reduction, reduced
 from mincds.algorithms.run import Run
-from mincds.algorithms.search.rounds import Allowance, Crew, Search, default_sweeps, sweep_seconds
+from mincds.algorithms.search.pace import Pace, default_sweeps, sweep_seconds
+from mincds.algorithms.search.rounds import Crew, Search
 from mincds.graph import Array
 
 _REDUCTION_SHARE = 0.3  # of the time limit, after which no further round of reductions begins
@@ -68,9 +69,9 @@ def search(run: Run, reduction: Reduction, effort: Effort, until: float) -> None
     with ThreadPoolExecutor(effort.workers) as pool:
         for number, sites in enumerate(parts):
             share = len(sites) / sites_left if sweeps == math.inf else 1
-            allowance = Allowance(sweeps, run.seconds + (until - run.seconds) * share)
+            pace = Pace(run, sweeps, run.seconds + (until - run.seconds) * share)
             crew = Crew((effort.seed, number), effort.workers, pool.map)
-            _search_part(run, reduction, chosen, sites, allowance, crew)
+            _search_part(run, reduction, chosen, sites, pace, crew)
             sites_left -= len(sites)
 
 
@@ -96,13 +97,13 @@ def _open_parts(run: Run, reduction: Reduction) -> Iterator[Array]:
         yield np.flatnonzero(component == label)
 
 
-def _search_part(run: Run, reduction: Reduction, chosen: Array, sites: Array, allowance: Allowance, crew: Crew) -> None:
+def _search_part(run: Run, reduction: Reduction, chosen: Array, sites: Array, pace: Pace, crew: Crew) -> None:
     run.poll()
     part = reduction.instance.part(sites)
     if part.clients == 0 and part.fixed.all():
         return
     cost = part.cost_of(chosen[sites])
-    for solution in Search(run, part, chosen[sites], allowance, crew).improvements():
+    for solution in Search(part, chosen[sites], pace, crew).improvements():
         if part.cost_of(solution) < cost:
             chosen[sites], cost = solution, part.cost_of(solution)
             run.offer(reduction.expanded(chosen))

@@ -54,7 +54,8 @@ class _ForgivingCache(FunctionCache):
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            code = super().load_overload(signature, context)
+            # The inherited method first imports all that Numba could compile, which takes longer than a small solve.
+            code = self._load_overload(signature, context)
         except Exception:
             code = None
             with contextlib.suppress(OSError):

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mincds.algorithms.lists import Lists
+from mincds.algorithms.traversal import Trees, from_periphery
 from mincds.graph import Array
 
 # Sums of costs carry rounding errors far below this share of their value.
@@ -29,6 +30,11 @@ class Problem:
     @cached_property
     def components(self) -> int:
         return int(self.component.max()) + 1
+
+    @cached_property
+    def deep_trees(self) -> Trees:
+        """Breadth-first trees of the allowed vertices, each from a far vertex of its component."""
+        return from_periphery(self.graph, ~self.forbidden)
 
     @cached_property
     def whole_costs(self) -> bool:

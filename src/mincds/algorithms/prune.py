@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mincds.algorithms.compiled import helper, kernel
-from mincds.algorithms.lists import Lists, count_items, row
+from mincds.algorithms.lists import NONE, Lists, count_items, row, row_count
 from mincds.algorithms.pieces import Flood, drain, flood_without, new_flood
-from mincds.algorithms.traversal import cut_vertices
+from mincds.algorithms.traversal import breadth_first, cut_vertices
+from mincds.algorithms.unionfind import find
 from mincds.graph import Array
+
+_FREE_VISITS = 100  # A flood this short is no reason to change the method.
 
 
 class _Backbone(NamedTuple):
@@ -26,16 +29,24 @@ def pruned(links: Lists, covers: Lists, clients: int, chosen: Array, cost: Array
     """A minimal backbone within `chosen`. The dearest members are tried first, and of equals those that cover least."""
     backbone = _Backbone(links, covers, chosen.copy(), count_items(covers, chosen, clients))
     candidates = np.flatnonzero(chosen & ~fixed)
-    flood = None
-    while len(candidates := candidates[_spare(backbone, candidates)]):
-        # Floods that end in a "no" can be long, so the cut vertices are found afresh whenever they have cost as much.
+    candidates = candidates[_spare(backbone, candidates)]
+    covered = covers.starts[candidates + 1] - covers.starts[candidates]
+    candidates, floods_are_long = candidates[np.lexsort((covered, -cost[candidates]))], False
+    while len(candidates):
         candidates = candidates[~cut_vertices(links, backbone.member)[candidates]]
-        if flood is None:
-            flood = new_flood(len(chosen))
-            covered = covers.starts[candidates + 1] - covers.starts[candidates]
-            candidates = candidates[np.lexsort((covered, -cost[candidates]))]
-        candidates = candidates[_drop_in_turn(backbone, candidates, flood) :]
+        if floods_are_long:
+            _drop_at_once(backbone, candidates)
+            candidates = candidates[backbone.member[candidates]]
+        else:
+            candidates = candidates[_drop_in_turn(backbone, candidates, new_flood(len(chosen))) :]
+        candidates, floods_are_long = candidates[_spare(backbone, candidates)], not floods_are_long
     return backbone.member
+
+
+def call_rare_kernels(links: Lists) -> None:
+    """Small graphs never have long floods, so a warm-up would miss the kernels for them."""
+    size = row_count(links)
+    _drop_at_once(_Backbone(links, links, np.ones(size, bool), np.ones(size, np.int32)), np.arange(size))
 
 
 def _spare(backbone: _Backbone, candidates: Array) -> Array:
@@ -58,22 +69,60 @@ def _covers_nothing_alone(backbone: _Backbone, vertex: int) -> bool:
     return True
 
 
+@helper
+def _count(backbone: _Backbone, vertex: int, change: int) -> None:
+    for client in row(backbone.covers, vertex):
+        backbone.cover_count[client] += change
+
+
 @kernel
 def _drop_in_turn(backbone: _Backbone, candidates: Array, flood: Flood) -> int:
-    """Returns how many candidates it has dealt with."""
-    wasted = 0
-    for place, vertex in enumerate(candidates):
-        if wasted > len(backbone.member):
+    """Stops once its floods have cost as much as a traversal. Returns how many candidates it has dealt with."""
+    work = 0
+    for place in range(len(candidates)):
+        vertex = candidates[place]
+        if work > len(backbone.member):
             return place
-        if not _covers_nothing_alone(backbone, vertex):
-            continue
-        backbone.member[vertex] = False
-        pieces, visited = flood_without(backbone.links, backbone.member, vertex, False, flood)
-        drain(flood, visited)
-        if pieces == 1:
-            for client in row(backbone.covers, vertex):
-                backbone.cover_count[client] -= 1
-        else:
-            backbone.member[vertex] = True
-            wasted += visited
+        if _covers_nothing_alone(backbone, vertex):
+            backbone.member[vertex] = False
+            pieces, visited = flood_without(backbone.links, backbone.member, vertex, False, flood)
+            drain(flood, visited)
+            work += max(visited - _FREE_VISITS, 0)
+            backbone.member[vertex] = pieces != 1
+            _count(backbone, vertex, -int(pieces == 1))
     return len(candidates)
+
+
+def _drop_at_once(backbone: _Backbone, candidates: Array) -> None:
+    """Takes out spare members, no two linked, and puts back, the last first, those that join separate pieces."""
+    taken = candidates.copy()
+    taken = taken[: _take_out(backbone, taken, np.zeros(len(backbone.member), bool))]
+    piece = breadth_first(backbone.links, backbone.member).root
+    _put_back(backbone, taken[::-1].copy(), np.where(piece == np.arange(len(piece)), NONE, piece).astype(np.int32))
+
+
+@kernel
+def _take_out(backbone: _Backbone, candidates: Array, is_blocked: Array) -> int:
+    """Moves those taken to the front of the candidates, and returns their number."""
+    taken = 0
+    for vertex in candidates:
+        if not is_blocked[vertex] and _covers_nothing_alone(backbone, vertex):
+            backbone.member[vertex], candidates[taken] = False, vertex
+            taken += 1
+            _count(backbone, vertex, -1)
+            for linked in row(backbone.links, vertex):
+                is_blocked[linked] = True
+    return taken
+
+
+@kernel
+def _put_back(backbone: _Backbone, taken: Array, pieces: Array) -> None:
+    for vertex in taken:
+        first = NONE
+        for linked in row(backbone.links, vertex):
+            if backbone.member[linked]:
+                piece = find(pieces, linked)
+                if first != NONE and piece != first:
+                    pieces[piece], backbone.member[vertex] = first, True
+                first = piece if first == NONE else first
+        _count(backbone, vertex, int(backbone.member[vertex]))

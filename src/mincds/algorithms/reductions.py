@@ -24,12 +24,14 @@ from mincds.algorithms.lists import (
     inverse,
     length,
     numbering,
+    renamed_graph,
     row,
     row_lengths,
+    transposed,
     with_self,
 )
 from mincds.algorithms.problem import Problem
-from mincds.algorithms.traversal import breadth_first, cut_vertices, from_periphery
+from mincds.algorithms.traversal import breadth_first, cut_vertices
 from mincds.graph import Array
 
 _MOST_ROUNDS = 12
@@ -70,10 +72,17 @@ def reduced(problem: Problem, may_go_on: Callable[[], bool] = lambda: True) -> R
 
 def unreduced(problem: Problem) -> Reduction:
     """Sites in breadth-first order: neighbours are near in memory, and a range of sites is a region of the graph."""
-    closed = with_self(problem.graph)
-    whole = Instance(problem.graph, closed, closed, problem.cost, problem.required, problem.component)
-    site_of = inverse(from_periphery(problem.graph, ~problem.forbidden).order, problem.size)
-    return Reduction(whole.renamed(site_of, np.ones(problem.size, bool)), site_of, site_of)
+    order = problem.deep_trees.order
+    site_of = inverse(order, problem.size)
+    if problem.forbidden.any():
+        closed = with_self(problem.graph)
+        whole = Instance(problem.graph, closed, closed, problem.cost, problem.required, problem.component)
+        return Reduction(whole.renamed(site_of, np.ones(problem.size, bool)), site_of, site_of)
+    # Sites and clients are the same here, which saves most of the scattered memory accesses.
+    links, same = renamed_graph(problem.graph, site_of), np.arange(problem.size, dtype=np.int32)
+    closed = transposed(with_self(links), same, same)
+    instance = Instance(links, closed, closed, problem.cost[order], problem.required[order], problem.component[order])
+    return Reduction(instance, site_of, site_of)
 
 
 def _one_round(reduction: Reduction) -> Reduction:

@@ -24,6 +24,7 @@ class Run:
         problem: Problem,
         time_limit: float | None = None,
         callback: Callable[[Progress], object] | None = None,
+        seconds_so_far: float = 0,
     ) -> None:
         self.problem = problem
         self.best: Array | None = None
@@ -37,7 +38,7 @@ class Run:
         self.critical = np.zeros(problem.size, bool)
         self.waits_for_the_end = False  # for an algorithm whose answer is more than its best backbone
         self.stop_requested = False
-        self._began = time.perf_counter()
+        self._began = time.perf_counter() - seconds_so_far
         self._callback = callback
         self._lock = threading.RLock()
         self._closed = False

@@ -1,5 +1,6 @@
 """The `mincds` program: its commands, and how errors and signals become an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,8 @@ from mincds.cli import batch, generate, info, reproduce, solve, verify
 from mincds.cli.options import flattened
 from mincds.cli.terminal import BAD_INPUT, NOT_FOUND, complain, show_notices
 from mincds.errors import MincdsError
+
+_ALLOCATIONS_PER_COLLECTION = 200_000  # At the default, collecting takes a tenth of the time of the imports.
 
 app = typer.Typer(
     help="Finds small connected dominating sets, with a proven gap to the optimum.",
@@ -49,7 +52,9 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     status = _run()
+    gc.freeze()  # Spares the exit a last look at every object.
     if any(thread.name == "mincds" for thread in threading.enumerate()):
         # An algorithm that was cut short is still in compiled code, which a normal exit would unload under it.
         sys.stdout.flush()

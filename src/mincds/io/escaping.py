@@ -2,13 +2,14 @@
 
 import json
 import re
-from xml.sax.saxutils import escape
 
 from mincds.text import printable
 
 _FORMULA = re.compile(r"'*(\s|[=+@#%-]|//)")  # or a start that our own reader would trim, or take for a comment
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
-_XML_ENTITIES = {'"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+_XML_ENTITIES = str.maketrans(
+    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+)
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -42,4 +43,4 @@ def fit_for_xml(name: object) -> str:
 
 
 def xml_text(value: object) -> str:
-    return escape(fit_for_xml(value), _XML_ENTITIES)
+    return fit_for_xml(value).translate(_XML_ENTITIES)

@@ -5,7 +5,7 @@ import numpy as np
 from mincds.algorithms.compiled import kernel
 from mincds.algorithms.lists import Lists, count_items, length, row, row_lengths
 from mincds.algorithms.problem import Problem
-from mincds.algorithms.traversal import cut_vertices, from_periphery
+from mincds.algorithms.traversal import cut_vertices
 from mincds.graph import Array
 
 
@@ -74,6 +74,6 @@ def _buy_reach(graph: Lists, order: Array, price: Array, component: Array, lacki
 def _distance_bound(problem: Problem) -> Array:
     """A backbone holds the inner vertices of a path between any two vertices, and at least one vertex."""
     distance, cheapest = np.zeros(problem.components, np.int32), np.full(problem.components, np.inf)
-    np.maximum.at(distance, problem.component, from_periphery(problem.graph, ~problem.forbidden).depth)
+    np.maximum.at(distance, problem.component, problem.deep_trees.depth)
     np.minimum.at(cheapest, problem.component, np.where(problem.forbidden, np.inf, problem.cost))
     return np.maximum(distance - 1, 1) * cheapest

@@ -9,7 +9,7 @@ from mincds.algorithms.exact.callbacks import Connectivity, Watch
 from mincds.algorithms.exact.model import new_program
 from mincds.algorithms.reductions import Reduction
 from mincds.algorithms.run import Run
-from mincds.algorithms.search.rounds import sweep_seconds
+from mincds.algorithms.search.pace import sweep_seconds
 from mincds.graph import Array
 
 _SEARCH_SHARE = 0.15  # of the time limit

@@ -30,6 +30,7 @@ class Climate(NamedTuple):
     temperature: float
     rise: float
     decay: float
+    least_penalty: float
     ration: int
 
 
@@ -61,7 +62,7 @@ def _adjust_penalties(state: State, stretch: Stretch, climate: Climate) -> None:
         if coverage.coverers[client] == 0:
             coverage.penalty[client] += int(scale * climate.rise) + 1
         else:
-            excess = coverage.penalty[client] - scale * tuning.LEAST_PENALTY
+            excess = coverage.penalty[client] - scale * climate.least_penalty
             change_penalty(coverage, client, -int(excess * climate.decay))
 
 

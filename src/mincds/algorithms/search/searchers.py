@@ -1,6 +1,7 @@
 """The two searches as objects that advance a slice at a time and then hand in a solution."""
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -36,16 +37,35 @@ def climate_at(progress: float, sweeps: float) -> Climate:
         temperature=UNIT * tuning.HOT * (tuning.COLD / tuning.HOT) ** progress,
         rise=rise * tuning.ENDGAME_RISE**endgame,
         decay=0.0 if endgame else tuning.DECAY * (1 - progress),
+        least_penalty=tuning.LEAST_PENALTY,
         ration=int(tuning.RATION + tuning.RATION_PER_SWEEP * sweeps),
     )
 
 
-class Annealer:
-    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
-        self.instance, self.scale = instance, penalty_scales(instance, price)
-        self.state = new_state(instance, start, price, (self.scale * tuning.FIRST_PENALTY).astype(np.int64) + 1)
+class Searcher(ABC):
+    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array, penalty: Array) -> None:
+        self.instance, self.state = instance, new_state(instance, start, price, penalty)
         self.worker = new_worker(self.state, start, rng)
-        self.start_price = self.worker.tally[BEST_PRICE]
+        self._handed_in_price = self.worker.tally[BEST_PRICE]
+
+    @abstractmethod
+    def advance(self, sweeps: int, climate: Climate) -> None: ...
+
+    def has_news(self) -> bool:
+        """Whether it has come by a solution that is cheaper than any it has handed in."""
+        return bool(0 <= self.worker.tally[BEST_PRICE] < self._handed_in_price)
+
+    def solutions(self) -> list[Array]:
+        """The present set, mended, and any such solution."""
+        found = [self.instance.pruned(self.worker.best)] if self.has_news() else []
+        self._handed_in_price = self.worker.tally[BEST_PRICE]
+        return [mended(self.instance, members(self.state.forest), self.state.price), *found]
+
+
+class Annealer(Searcher):
+    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
+        self.scale = penalty_scales(instance, price)
+        super().__init__(instance, start, price, rng, (self.scale * tuning.FIRST_PENALTY).astype(np.int64) + 1)
         self.whole = stretch_of(~instance.fixed, np.ones(instance.clients, bool), self.scale)
 
     def advance(self, sweeps: int, climate: Climate) -> None:
@@ -56,11 +76,6 @@ class Annealer:
     def _flatten_tree(self) -> None:
         """Exchanges let the tree grow deep, and climbs long. A breadth-first tree is as shallow as can be."""
         self.state = self.state._replace(forest=new_forest(self.instance, members(self.state.forest)))
-
-    def solutions(self) -> list[Array]:
-        last = mended(self.instance, members(self.state.forest), self.state.price)
-        has_improved = 0 <= self.worker.tally[BEST_PRICE] < self.start_price
-        return [last, self.instance.pruned(self.worker.best)] if has_improved else [last]
 
 
 class RegionalAnnealer(Annealer):
@@ -80,11 +95,10 @@ class RegionalAnnealer(Annealer):
             self._flatten_tree()
 
 
-class Focuser:
+class Focuser(Searcher):
     def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
-        self.instance = instance
-        self.state = new_state(instance, start, price, np.ones(instance.clients, np.int64))
-        self.worker, self.demand = new_worker(self.state, start, rng), new_demand(instance, start)
+        super().__init__(instance, start, price, rng, np.ones(instance.clients, np.int64))
+        self.demand = new_demand(instance, start)
 
     @staticmethod
     def suits(instance: Instance, solution: Array) -> bool:
@@ -93,6 +107,3 @@ class Focuser:
 
     def advance(self, sweeps: int, climate: Climate) -> None:
         focus(self.state, self.worker, self.demand, -(-sweeps * self.instance.sites // tuning.VISITS_PER_STEP))
-
-    def solutions(self) -> list[Array]:
-        return [self.instance.pruned(self.worker.best)]

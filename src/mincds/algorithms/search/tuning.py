@@ -33,6 +33,10 @@ FIRST_ROUND_SWEEPS, ROUND_GROWTH, LONGEST_ROUND_SWEEPS = 16, 4, 16_384
 LAST_ROUND_STRETCH = 8
 # The temperature falls in at least this many steps.
 LEAST_SLICES = 40
+# In mid-round the set is mended and handed in this often, so that a run may stop at any time with little lost.
+# Each hand-in costs about as much as a few sweeps, which sets the least distance, and the time kept for the last.
+HAND_INS, LEAST_HAND_IN_SWEEPS, FIRST_HAND_IN = 10, 50, 4
+HAND_IN_SWEEPS, RESERVE_MARGIN = 5, 1.3
 
 # Workers share one set, region by region, if at least this share of the sites is then off every border.
 LEAST_INTERIOR = 0.8
@@ -50,6 +54,7 @@ VISITS_PER_STEP = 16
 
 # A model of the time that a sweep takes. Budgets that rest on it, not on the clock, give one result for a seed.
 SECONDS_PER_SITE, SECONDS_PER_ITEM = 120e-9, 1.5e-9
-SLICE_SECONDS = 0.02
+# A slice is short for Ctrl-C's sake, but longer with regions, since they are drawn anew for each.
+SLICE_SECONDS, REGIONAL_SLICE_SECONDS = 0.015, 0.12
 # With no limit given: as many sweeps as the model fits in this time, but within these numbers.
 DEFAULT_SECONDS, DEFAULT_LEAST_SWEEPS, DEFAULT_MOST_SWEEPS = 4.0, 30, 6000

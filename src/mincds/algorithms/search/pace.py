@@ -1,0 +1,63 @@
+"""How a budget of sweeps or seconds is cut into rounds and slices."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.run import Run
+from mincds.algorithms.search import tuning
+
+
+def sweep_seconds(instance: Instance) -> float:
+    """By the model, not by the clock."""
+    return tuning.SECONDS_PER_SITE * instance.sites + tuning.SECONDS_PER_ITEM * instance.volume
+
+
+def default_sweeps(instance: Instance) -> int:
+    affordable = int(tuning.DEFAULT_SECONDS / sweep_seconds(instance))
+    return min(max(affordable, tuning.DEFAULT_LEAST_SWEEPS), tuning.DEFAULT_MOST_SWEEPS)
+
+
+class Slice(NamedTuple):
+    sweeps: int
+    progress: float  # through the round, once this slice is done
+    length: float  # the sweeps that the round is expected to have
+    hands_in: bool  # whether the set is to be mended and offered afterwards
+
+
+@dataclass
+class Pace:
+    """What a search may spend. If its sweeps are limited they alone set the schedule, and the clock only stops it."""
+
+    run: Run
+    sweeps: float
+    until: float  # on the run's clock
+    reserve: float = 0.0  # seconds kept for the last hand-in
+
+    @property
+    def seconds_left(self) -> float:
+        return self.until - self.reserve - self.run.seconds
+
+    @property
+    def is_spent(self) -> bool:
+        return self.sweeps < 1 or self.seconds_left <= 0 or self.run.is_stopped
+
+    def slices(self, wanted: int, share: float, stretch: float, most_at_once: float) -> Iterator[Slice]:
+        """One round of `wanted` sweeps, or of `share` of all that is left if that is under `stretch` times as much."""
+        began, done, handed_in = self.run.seconds, 0, 0
+        is_last = share * self.sweeps < stretch * wanted
+        length = math.ceil(share * self.sweeps) if is_last else wanted
+        while done < length and not self.is_spent:
+            count = max(1, int(min(length / tuning.LEAST_SLICES, most_at_once, length - done)))
+            done += count
+            self.sweeps -= count
+            is_due = done - handed_in >= max(tuning.LEAST_HAND_IN_SWEEPS, length / tuning.HAND_INS) or done == tuning.FIRST_HAND_IN
+            handed_in = done if is_due else handed_in
+            yield Slice(count, min(1.0, done / length), length, is_due and done < length)
+            if self.sweeps == math.inf:
+                spent = self.run.seconds - began
+                affordable = share * (spent + self.seconds_left) * done / max(spent, 1e-9)
+                is_last |= affordable < stretch * wanted and done >= wanted / tuning.LEAST_SLICES
+                length = math.floor(affordable) if is_last else length

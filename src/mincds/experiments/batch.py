@@ -1,0 +1,73 @@
+"""Graphs x methods x seeds, into a folder in which the same call goes on after any interruption."""
+
+import contextlib
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mincds.errors import InputError
+from mincds.experiments.dispatch import Dispatch, Pool, Watcher
+from mincds.experiments.inputs import graph_files
+from mincds.experiments.jobs import Key
+from mincds.experiments.manifest import Manifest, check_options, load_manifest, register_inputs
+from mincds.experiments.processes import LocalPool
+from mincds.experiments.recipe import Recipe
+from mincds.experiments.store import Store, claimed
+from mincds.experiments.summary import BatchReport, write_summary
+from mincds.extras import require_extra
+from mincds.options import Options, whole_number
+
+
+def batch(
+    graphs: Any,
+    output: str | os.PathLike[str],
+    *,
+    methods: str | Sequence[str] = "auto",
+    seeds: int = 1,
+    workers: int = 1,
+    scheduler: str | None = None,
+    progress: Watcher | None = None,
+    **options: Any,
+) -> BatchReport:
+    """Solves each graph with each method and the seeds 0 to `seeds` - 1, and skips the runs that `output` holds.
+
+    `graphs` are paths of files or folders. `options` are those of `read_graph` and `solve`. `progress` is called with
+    the runs done, their total, and the seconds left if known. docs/experiments.md describes the folder.
+    """
+    folder, recipe = Path(output), Recipe([methods] if isinstance(methods, str) else methods, options)
+    seeds, workers = whole_number(seeds, "--seeds", 1), Options(workers=workers).workers
+    files = graph_files(graphs, folder)
+    with contextlib.closing(_pool(workers, scheduler)) as pool, claimed(folder):
+        store = Store(folder)
+        paths = _enter(store, recipe, files, seeds)
+        keys = [Key(graph, method, seed) for graph in paths for method in recipe.methods for seed in range(seeds)]
+        dispatch = Dispatch(pool, store, len(keys), store.pending(keys), progress)
+        try:
+            dispatch.run(recipe, paths)
+        finally:
+            with contextlib.suppress(InputError) if dispatch.left else contextlib.nullcontext():
+                write_summary(folder, list(store.rows.values()))
+    return BatchReport(folder, [store.rows[key] for key in keys])
+
+
+def _pool(workers: int, scheduler: str | None) -> Pool:
+    if scheduler is None:
+        return LocalPool(workers)
+    require_extra("cluster")
+    from mincds.experiments.cluster import ClusterPool
+
+    return ClusterPool(scheduler)
+
+
+def _enter(store: Store, recipe: Recipe, files: dict[Path, str], seeds: int) -> dict[str, Path]:
+    """Checks the call against the folder's manifest, and extends that. Options may change until a run has a result."""
+    manifest = load_manifest(store.folder) or Manifest(options={})
+    solved = set(filter(store.has_results, manifest.inputs))
+    if solved:
+        check_options(manifest, recipe.record, store.folder)
+    paths = register_inputs(manifest, files, store.folder, solved)
+    methods = list(dict.fromkeys([*manifest.methods, *recipe.methods]))
+    replace(manifest, options=recipe.record, methods=methods, seeds=max(manifest.seeds, seeds)).save(store.folder)
+    return paths

@@ -1,0 +1,108 @@
+"""Runs jobs on a Dask cluster. What is sent is bytes and small closures, so the scheduler needs no mincds."""
+
+import functools
+import logging
+import pickle
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from typing import Any
+
+import distributed
+
+import mincds
+from mincds.errors import InputError
+from mincds.experiments.jobs import Outcome
+from mincds.options import Options
+from mincds.text import notices, printable
+
+_CONNECT_SECONDS = 5
+_SECONDS_BETWEEN_CHECKS = 1
+_JOBS_PER_THREAD, _LEAST_JOBS = 4, 32  # in flight: enough to hide the round trip
+
+
+def _shipped_functions(version: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """Nested, so that they travel as code and can run, and complain, where mincds is missing."""
+
+    def fault() -> str | None:
+        try:
+            import mincds
+        except ImportError:
+            return f"does not have mincds installed; install version {version} there"
+        return None if mincds.__version__ == version else f"has mincds version {mincds.__version__}, not {version} as here"
+
+    def run(parcel: bytes, options: bytes) -> Any:
+        if problem := fault():
+            return problem
+        from mincds.experiments.jobs import run_job
+
+        return tuple(run_job(parcel, pickle.loads(options)))
+
+    return fault, run
+
+
+class ClusterPool:
+    def __init__(self, address: str) -> None:
+        self._address = printable(address)
+        self._fault, self._run = _shipped_functions(mincds.__version__)
+        self._parcel, self._sent = b"", None
+        self._futures: set[Any] = set()
+        self._checked_at, self._threads = -float("inf"), -1
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {self._address}: {error}") from None
+        for worker, problem in self._client.run(self._fault, on_error="ignore").items():
+            if problem:
+                self.close()
+                raise InputError(f"the Dask worker at {worker} {problem}")
+
+    def capacity(self) -> int:
+        """Also notices when the scheduler has gone."""
+        if time.monotonic() - self._checked_at > _SECONDS_BETWEEN_CHECKS:
+            self._checked_at = time.monotonic()
+            try:
+                threads = sum(self._client.nthreads().values())
+            except Exception:  # What Dask raises depends on how far its client has got with closing.
+                raise self._lost() from None
+            if threads == 0 != self._threads:
+                notices.warning(f"the scheduler at {self._address} has no workers; waiting for one")
+            self._threads = threads
+        return max(_LEAST_JOBS, _JOBS_PER_THREAD * self._threads)
+
+    def submit(self, parcel: bytes, options: Options, deliver: Callable[[Callable[[], Outcome]], None]) -> None:
+        if self._client.status != "running":
+            raise self._lost()
+        if parcel is not self._parcel:
+            # A task, not scattered data: the scheduler keeps it, and can replace a copy that is lost with its worker.
+            with warnings.catch_warnings(action="ignore"):
+                self._parcel, self._sent = parcel, self._client.submit(bytes, parcel, pure=False)
+        future = self._client.submit(self._run, self._sent, pickle.dumps(options), pure=False)
+        self._futures.add(future)
+        future.add_done_callback(lambda done: deliver(functools.partial(self._outcome, done)))
+
+    def _outcome(self, future: Any) -> Outcome:
+        self._futures.discard(future)
+        try:
+            answer = future.result()
+        except distributed.KilledWorker:
+            return Outcome(error="the worker crashed, and so did each that Dask gave this run to")
+        except (CancelledError, OSError):
+            raise self._lost() from None
+        except Exception as error:
+            return Outcome(error=f"{type(error).__name__}: {error}")
+        if isinstance(answer, str):
+            raise InputError(f"a Dask worker that has joined {answer}")
+        return Outcome(*answer)
+
+    def _lost(self) -> InputError:
+        return InputError(f"lost the Dask scheduler at {self._address}; the same command goes on from here")
+
+    def close(self) -> None:
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+        try:
+            self._client.close(timeout=_CONNECT_SECONDS)
+        except OSError:
+            return

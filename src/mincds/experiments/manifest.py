@@ -1,0 +1,88 @@
+"""What a batch folder is a batch of. It decides whether a command may go on in it."""
+
+import json
+import os
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import mincds
+from mincds.errors import InputError
+from mincds.experiments.inputs import digest
+from mincds.io.atomic import replacing
+from mincds.text import notices, printable, quoted
+
+FORMAT_VERSION = 1
+FILE_NAME = "manifest.json"
+
+
+@dataclass(kw_only=True)
+class Manifest:
+    """`inputs` maps a graph's name to its `path`, relative to the folder, and its `sha256`."""
+
+    format_version: int = FORMAT_VERSION
+    package_version: str = mincds.__version__
+    options: dict[str, Any]
+    methods: list[str] = field(default_factory=list)
+    seeds: int = 0
+    inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def save(self, folder: Path) -> None:
+        with replacing(folder / FILE_NAME) as stream:
+            stream.write(json.dumps(asdict(self), indent=2) + "\n")
+
+
+def load_manifest(folder: Path) -> Manifest | None:
+    """Opens the manifest of any released format. A new format version adds its migration here."""
+    path = folder / FILE_NAME
+    if not path.exists():
+        return None
+    try:
+        record = json.loads(path.read_bytes())
+        manifest = Manifest(**record) if record["format_version"] == FORMAT_VERSION else None
+    except (OSError, ValueError, TypeError, KeyError) as error:
+        raise InputError(f"{printable(path)} is damaged, or is not the manifest of a batch ({error})") from None
+    if manifest is None:
+        raise InputError(f"{printable(path)} has format version {record['format_version']}; upgrade mincds to open it")
+    return manifest
+
+
+def check_options(manifest: Manifest, options: dict[str, Any], folder: Path) -> None:
+    for key in sorted(manifest.options.keys() | options.keys()):
+        if manifest.options.get(key) != options.get(key):
+            before, now = (quoted(side[key]) if key in side else "not set" for side in (manifest.options, options))
+            raise InputError(
+                f"the options have changed: {printable(folder)} holds a batch with --{key.replace('_', '-')} {before}, "
+                f"and now it is {now}. Use the same options, or another folder"
+            )
+    if manifest.package_version != mincds.__version__:
+        notices.warning(f"this batch was begun by mincds {manifest.package_version}; runs.csv has each run's version")
+
+
+def register_inputs(manifest: Manifest, files: dict[Path, str], folder: Path, solved: set[str]) -> dict[str, Path]:
+    """Enters the files, and returns them by their names in the batch. A graph that has results may not change."""
+    name_at = {entry["path"]: name for name, entry in manifest.inputs.items()}
+    places = {path: Path(os.path.relpath(path, folder.resolve())).as_posix() for path in files}
+    in_use = {name_at[place] for place in places.values() if place in name_at}
+    named = {}
+    for path, short_name in files.items():
+        entry = {"path": places[path], "sha256": digest(path)}
+        name = name_at.get(places[path]) or _name_for(manifest, path, short_name, in_use, folder)
+        if name in solved and manifest.inputs[name]["sha256"] != entry["sha256"]:
+            fault = "has changed" if entry["sha256"] else "can no longer be read"
+            raise InputError(f"{printable(path)} {fault} since the batch in {printable(folder)} ran on it; use another folder")
+        manifest.inputs[name], named[name] = entry, path
+        in_use.add(name)
+    return named
+
+
+def _name_for(manifest: Manifest, path: Path, short_name: str, in_use: set[str], folder: Path) -> str:
+    """A file that has moved or been copied keeps its name. Another of the same name takes on its folders' names."""
+    longer_names = [printable("/".join(path.parts[-depth:])) for depth in range(2, len(path.parts) + 1)]
+    for name in [short_name, *longer_names]:
+        if name not in manifest.inputs:
+            return name
+        earlier = manifest.inputs[name]
+        if name not in in_use and (earlier["sha256"] == digest(path) or not (folder / earlier["path"]).exists()):
+            return name
+    return printable(path)

@@ -1,0 +1,42 @@
+"""What is run. The paper's text gives no sizes and no number of graphs, so these are ours."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from mincds.options import Options, whole_number
+
+MODELS = ("ba", "er")
+NLOGN, N2, N2LOGN, N3 = "semo:nlogn", "semo:n2", "semo:n2logn", "semo:n3"
+METHODS = ("greedy", NLOGN, N2, N2LOGN, N3, "gsemo")
+LABELS = {
+    "greedy": "greedy",
+    NLOGN: "SEMO, n log n",
+    N2: "SEMO, n²",
+    N2LOGN: "SEMO, n² log n",
+    N3: "SEMO, n(n-1)(n-2)",
+    "gsemo": "GSEMO, e·n(n-1)(n-2)",
+    "exact": "exact",
+}
+_LEAST_SIZE = 5
+
+
+@dataclass(frozen=True)
+class Design:
+    sizes: tuple[int, ...] = (20, 40, 60, 80, 100, 120)
+    graphs: int = 10
+    exact_seconds: float = 4.0
+    seed: int = 0
+
+
+_QUICK = Design((15, 30, 45), 3, 0.5)
+
+
+def design_for(quick: bool, sizes: Sequence[object] | None, graphs: int | None, exact_seconds: float | None, seed: int) -> Design:
+    design = _QUICK if quick else Design()
+    return replace(
+        design,
+        sizes=tuple(sorted({whole_number(size, "--sizes", _LEAST_SIZE) for size in sizes or design.sizes})),
+        graphs=whole_number(design.graphs if graphs is None else graphs, "--graphs", 1),
+        exact_seconds=Options(time_limit=design.exact_seconds if exact_seconds is None else exact_seconds).time_limit,
+        seed=whole_number(seed, "--seed", 0),
+    )

@@ -1,0 +1,126 @@
+"""The files of a batch folder. A run is done once its result is in place; runs.csv can be mended from the results."""
+
+import contextlib
+import csv
+import hashlib
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+import mincds
+from mincds.errors import InputError
+from mincds.experiments.jobs import Key, Outcome
+from mincds.experiments.manifest import FILE_NAME as MANIFEST
+from mincds.io.atomic import replacing, write_error
+from mincds.io.escaping import name_in_cell, spreadsheet_cell
+from mincds.text import printable
+
+Row = dict[str, Any]
+_FROM_RESULT = ("feasible", "size", "cost", "lower_bound", "optimal", "iterations", "first_feasible", "seconds")
+COLUMNS = (*Key._fields, *_FROM_RESULT, "vertices", "edges", "result", "version", "error")
+_TEXT_COLUMNS = ("graph", "method", "result", "version", "error")
+
+
+@contextlib.contextmanager
+def claimed(folder: Path) -> Iterator[None]:
+    """The system frees the lock when its process ends, however it ends."""
+    lock = FileLock(folder / ".lock", timeout=0)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if not (folder / MANIFEST).exists() and any((folder / name).exists() for name in ("runs.csv", "summary.csv", "results")):
+            raise InputError(f"{printable(folder)} holds results but no manifest of a batch; use another folder")
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another batch is running in {printable(folder)}") from None
+    except OSError as error:
+        raise write_error(folder, error) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def result_path(key: Key) -> str:
+    """Safe on any file system, whatever the graph is called."""
+    tag = hashlib.sha256(key.graph.encode(errors="replace")).hexdigest()[:8]
+    slug = re.sub(r"[^A-Za-z0-9_-]+", "_", key.graph)[:60]
+    return f"results/{slug}-{tag}/{key.method.replace(':', '-')}-{key.seed}.json"
+
+
+def csv_text(rows: Iterable[Row], columns: Sequence[str], with_header: bool = True) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([columns] if with_header else [])
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> str:
+    """Always on one line, so that a line without its end is all that a kill can damage."""
+    return "" if value is None else spreadsheet_cell(printable(value)) if isinstance(value, str) else json.dumps(value)
+
+
+def _parsed(line: str) -> Row | None:
+    try:
+        cells = zip(COLUMNS, next(csv.reader([line])), strict=True)
+        row = {key: (name_in_cell(cell) if key in _TEXT_COLUMNS else json.loads(cell)) if cell else None for key, cell in cells}
+    except (ValueError, StopIteration, csv.Error):
+        return None
+    return row if row["result"] or row["error"] else None
+
+
+def _row(key: Key, outcome: Outcome) -> Row:
+    row = dict.fromkeys(COLUMNS) | key._asdict() | {"feasible": False, "version": mincds.__version__}
+    if outcome.result is None:
+        return row | {"error": printable(outcome.error)}
+    record = json.loads(outcome.result)
+    row |= {column: record[column] for column in _FROM_RESULT} | {"seconds": round(record["seconds"], 6)}
+    return row | {"vertices": record["graph"]["vertices"], "edges": record["graph"]["edges"], "result": result_path(key)}
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.table = folder, folder / "runs.csv"
+        lines = self.table.read_text("utf-8", "replace").split("\n")[1:-1] if self.table.exists() else []
+        self.rows = {Key(row["graph"], row["method"], row["seed"]): row for row in map(_parsed, lines) if row}
+
+    def pending(self, keys: Iterable[Key]) -> list[Key]:
+        """Mends the table, and returns the runs still to do. Those that failed are tried again."""
+        left = [key for key in keys if not self._is_done(key)]
+        for key in left:
+            self.rows.pop(key, None)
+        with replacing(self.table) as stream:
+            stream.write(csv_text(self.rows.values(), COLUMNS))
+        for leftover in self.folder.glob("results/*/.*.part"):
+            leftover.unlink()
+        return left
+
+    def has_results(self, graph: str) -> bool:
+        return any((self.folder / result_path(Key(graph, "", 0))).parent.glob("*.json"))
+
+    def _is_done(self, key: Key) -> bool:
+        path = self.folder / result_path(key)
+        try:
+            if key not in self.rows or self.rows[key]["error"]:
+                self.rows[key] = _row(key, Outcome(path.read_text("utf-8")))
+            return path.stat().st_size > 0
+        except (OSError, ValueError, KeyError, TypeError):
+            return False
+
+    def record(self, key: Key, outcome: Outcome) -> None:
+        row, path = _row(key, outcome), self.folder / result_path(key)
+        try:
+            if outcome.result is not None:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                with replacing(path, durable=False) as stream:
+                    stream.write(outcome.result + "\n")
+            with self.table.open("ab") as table:
+                table.write(csv_text([row], COLUMNS, with_header=False).encode())
+        except OSError as error:
+            raise write_error(self.table, error) from None
+        self.rows[key] = row

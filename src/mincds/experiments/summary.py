@@ -1,0 +1,67 @@
+"""What a batch found, for each graph and method."""
+
+import statistics
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mincds.experiments.store import Row, csv_text
+from mincds.io.atomic import replacing
+from mincds.text import counted, printable
+
+_COLUMNS = ("graph", "method", "runs", "failed", "share_feasible", "best", "mean", "stdev", "worst", "lower_bound", "mean_seconds")
+_SHOWN_COLUMNS = ("graph", "method", "runs", "share_feasible", "best", "mean", "stdev", "lower_bound")
+_SHOWN_ROWS = 40
+
+
+@dataclass(frozen=True)
+class BatchReport:
+    """`runs` holds the rows of runs.csv, as dictionaries."""
+
+    folder: Path
+    runs: list[Row] = field(repr=False)
+
+    @property
+    def failed(self) -> list[Row]:
+        return [row for row in self.runs if row["error"]]
+
+    def summary(self) -> str:
+        groups = _groups(self.runs)
+        table = [list(_SHOWN_COLUMNS), *([_shown(group[key]) for key in _SHOWN_COLUMNS] for group in groups[:_SHOWN_ROWS])]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
+        more = [f"and {len(groups) - _SHOWN_ROWS:,} more in summary.csv"] * (len(groups) > _SHOWN_ROWS)
+        return "\n".join([*lines, *more, f"{counted(len(self.runs), 'run')} in {printable(self.folder)}"])
+
+
+def write_summary(folder: Path, runs: list[Row]) -> None:
+    with replacing(folder / "summary.csv") as stream:
+        stream.write(csv_text(_groups(runs), _COLUMNS))
+
+
+def _shown(value: Any) -> str:
+    return "-" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _groups(runs: list[Row]) -> list[Row]:
+    grouped = defaultdict(list)
+    for row in runs:
+        grouped[row["graph"], row["method"]].append(row)
+    return [{"graph": graph, "method": method} | _figures(rows) for (graph, method), rows in sorted(grouped.items())]
+
+
+def _figures(rows: list[Row]) -> Row:
+    """Best, mean and spread are of the cost, which is the size when there are no costs."""
+    costs, ended = [row["cost"] for row in rows if row["feasible"]], [row for row in rows if not row["error"]]
+    return {
+        "runs": len(rows),
+        "failed": len(rows) - len(ended),
+        "share_feasible": len(costs) / len(rows),
+        "best": min(costs, default=None),
+        "mean": statistics.fmean(costs) if costs else None,
+        "stdev": statistics.stdev(costs) if len(costs) > 1 else None,
+        "worst": max(costs, default=None),
+        "lower_bound": max((row["lower_bound"] for row in ended), default=None),
+        "mean_seconds": round(statistics.fmean(row["seconds"] for row in ended), 6) if ended else None,
+    }

@@ -1,0 +1,42 @@
+"""How a run went: size over time, or the Pareto front."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from mincds.errors import InputError
+from mincds.plot import style
+from mincds.result import Result
+
+
+def history(result: Result, ax: Axes | None = None) -> Axes:
+    """Draws the best backbone and the lower bound against time."""
+    if not result.history:
+        raise InputError("the run found no backbone, so it has no history to draw")
+    ax = style.axes_or_new(ax)
+    seconds, _, cost, bound = np.array([*result.history, result.history[-1]._replace(seconds=result.seconds)]).T
+    ax.fill_between(seconds, bound, cost, step="post", color=style.SKY, alpha=0.15, linewidth=0)
+    ax.step(seconds, cost, where="post", color=style.BLUE, marker="o", markevery=[0, -1], label="best backbone")
+    ax.step(seconds, bound, where="post", color=style.VERMILION, linestyle="--", label="lower bound")
+    ax.set_xlim(left=0)
+    ax.xaxis.set_major_locator(MaxNLocator(5))
+    ax.yaxis.set_major_locator(MaxNLocator(integer=not result.weighted, min_n_ticks=1))
+    measure = "cost" if result.weighted else "size"
+    style.finish_chart(ax, f"{measure.capitalize()} over time ({result.method})", "seconds", measure)
+    return ax
+
+
+def front(result: Result, ax: Axes | None = None) -> Axes:
+    """Draws the final population of `semo` or `gsemo`."""
+    if not result.front:
+        raise InputError("only a result of semo or gsemo has a Pareto front")
+    ax = style.axes_or_new(ax)
+    f1, size = np.array(result.front).T
+    ax.step(size, f1, where="post", color=style.FAINT)
+    ax.plot(size, f1, "o", color=style.BLUE, markersize=3.5, label="member")
+    if result.feasible:
+        ax.plot(size[-1], f1[-1], "s", color=style.ORANGE, markeredgecolor=style.INK, label="the backbone")
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=True))
+    style.finish_chart(ax, f"Pareto front ({result.method})", "size", "f1 = p + q")
+    return ax

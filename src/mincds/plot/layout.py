@@ -1,0 +1,83 @@
+"""Where each vertex is drawn: at its own position, or else by stress majorisation (Gansner, Koren and North)."""
+
+import numpy as np
+from scipy.linalg import cho_factor, cho_solve
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial.distance import cdist
+
+from mincds.errors import LimitError
+from mincds.graph import Array, Graph, adjacency_matrix
+
+MOST_VERTICES = 5000  # The layout holds several n-by-n matrices.
+_PIVOTS = 50
+_PAIRS_VISITED, _LEAST_ROUNDS, _MOST_ROUNDS = 2e8, 10, 200
+_SETTLING_ROUNDS = 30
+
+
+def has_own_positions(graph: Graph) -> bool:
+    return graph.positions is not None and 2 * np.isfinite(graph.positions[:, :2]).all(axis=1).sum() > graph.vertices
+
+
+def check_layout(graph: Graph) -> None:
+    if graph.vertices > MOST_VERTICES and not has_own_positions(graph):
+        raise LimitError(
+            f"the graph is too large to lay out: it has {graph.vertices:,} vertices and no positions, and the limit is "
+            f"{MOST_VERTICES:,}. Give positions with --nodes, or write .gexf for Gephi"
+        )
+
+
+def points_for(graph: Graph, seed: int) -> tuple[Array, int]:
+    """A point for each vertex, and how many of them had to be made up among known ones."""
+    check_layout(graph)
+    rng = np.random.default_rng(seed)
+    if graph.positions is None or not has_own_positions(graph):
+        return _least_stress(graph, rng), 0
+    points = graph.positions[:, :2].copy()
+    unknown = ~np.isfinite(points).all(axis=1)
+    if graph.geographic:
+        points[~unknown, 0] = _unwrapped(points[~unknown, 0])
+    if unknown.any():
+        _settle_among_neighbours(graph, points, unknown, rng)
+    return points, int(unknown.sum())
+
+
+def _unwrapped(longitudes: Array) -> Array:
+    """Cuts the globe where the network leaves most room, which need not be the date line."""
+    return longitudes % 360 if np.ptp(longitudes % 360) < np.ptp(longitudes) - 1e-6 else longitudes
+
+
+def _settle_among_neighbours(graph: Graph, points: Array, unknown: Array, rng: np.random.Generator) -> None:
+    links = adjacency_matrix(graph)[np.flatnonzero(unknown)].astype(float)
+    points[unknown] = points[~unknown].mean(axis=0)
+    for _ in range(_SETTLING_ROUNDS):
+        points[unknown] = (links @ points + points[unknown]) / (links.sum(axis=1)[:, None] + 1)
+    points[unknown] += rng.normal(size=(unknown.sum(), 2)) * np.ptp(points, axis=0).max() / 300
+
+
+def _least_stress(graph: Graph, rng: np.random.Generator) -> Array:
+    size = graph.vertices
+    if size < 3:
+        return np.eye(size, 2)
+    hops = shortest_path(adjacency_matrix(graph), unweighted=True)
+    hops[np.isinf(hops)] = 0.7 * hops[np.isfinite(hops)].max() + 1.5  # Components stay near, but apart.
+    points = _classical_scaling(hops, rng) + rng.normal(scale=0.05, size=(size, 2))
+    pull = np.divide(1, hops, out=hops, where=hops > 0)
+    laplacian = -(pull**2)
+    np.fill_diagonal(laplacian, -laplacian.sum(axis=1))
+    laplacian += 1 / size  # Pins the centre.
+    factor = cho_factor(laplacian.T, overwrite_a=True, check_finite=False)
+    for _ in range(int(np.clip(_PAIRS_VISITED / size**2, _LEAST_ROUNDS, _MOST_ROUNDS))):
+        push = cdist(points, points)
+        np.divide(pull, push, out=push, where=push > 0)
+        points = cho_solve(factor, points * push.sum(axis=1)[:, None] - push @ points, check_finite=False)
+    return points
+
+
+def _classical_scaling(hops: Array, rng: np.random.Generator) -> Array:
+    """From the distances to a few pivots (Brandes and Pich). The longest axis comes out level."""
+    squares = hops[:, rng.permutation(len(hops))[:_PIVOTS]] ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    axes, weights, _ = np.linalg.svd(squares, full_matrices=False)
+    points = axes[:, :2] * np.sqrt(weights[:2])
+    return points * hops.max() / (np.ptp(points) or 1)
