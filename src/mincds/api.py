@@ -96,7 +96,9 @@ def graph_from(graph: Any) -> Graph:
     return as_graph(graph)
 
 
-def terms_to_solve(graph: Graph, cost: Any = None, require: Any = None, forbid: Any = None, largest_component: bool = False) -> Terms:
+def terms_to_solve(
+    graph: Graph, cost: Any = None, require: Any = None, forbid: Any = None, largest_component: bool = False
+) -> Terms:
     for key in graph.attributes if cost is None else ():
         if str(key).casefold() in _COST_ATTRIBUTES:
             notices.warning(f"the vertices' {quoted(key)} is ignored; --cost {key} uses it")

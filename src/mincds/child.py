@@ -1,4 +1,4 @@
-"""Starts a second Python that imports this same package. Unlike `multiprocessing`, it never reruns the user's script."""
+"""Starts a second Python with this same package. Unlike `multiprocessing`, it never reruns the user's script."""
 
 import os
 import subprocess

@@ -107,7 +107,7 @@ def _from_pairs(edges: Iterable[Any]) -> Graph:
     ends = []
     for number, edge in enumerate(edges):
         try:
-            source, target = () if isinstance(edge, str) else edge
+            source, target = [edge] if isinstance(edge, str) else edge
             ends += [index_of.setdefault(source, len(index_of)), index_of.setdefault(target, len(index_of))]
         except (TypeError, ValueError):
             raise InputError(f"edge {number} is not a pair of vertices: {quoted(edge)}") from None

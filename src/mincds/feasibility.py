@@ -19,11 +19,9 @@ def obstacle(terms: Terms) -> str | None:
     stranded = _outside_largest_pieces(graph, allowed)
     if not stranded.any():
         return None
-    cutting = np.flatnonzero(_forbidden_between(graph, terms.forbidden, stranded))
-    return (
-        f"no backbone exists: forbidding {listed(names_at(graph, cutting))} cuts "
-        f"{counted(int(stranded.sum()), 'vertex')} off from the rest: {listed(names_at(graph, np.flatnonzero(stranded)))}"
-    )
+    cutting = listed(names_at(graph, np.flatnonzero(_forbidden_between(graph, terms.forbidden, stranded))))
+    cut_off = names_at(graph, np.flatnonzero(stranded))
+    return f"no backbone exists: forbidding {cutting} cuts off {counted(len(cut_off), 'vertex')}: {listed(cut_off)}"
 
 
 def _outside_largest_pieces(graph: Graph, allowed: Array) -> Array:

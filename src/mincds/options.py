@@ -28,7 +28,9 @@ class Options:
         if self.method not in METHODS:
             choices = f"(the methods: {listed(METHODS)}){nearest(self.method, METHODS)}"
             raise InputError(f"there is no method {quoted(self.method)} {choices}")
-        if self.time_limit is not None and not (isinstance(self.time_limit, numbers.Real) and 0 <= self.time_limit < math.inf):
+        if self.time_limit is not None and not (
+            isinstance(self.time_limit, numbers.Real) and 0 <= self.time_limit < math.inf
+        ):
             raise InputError(f"--time-limit takes a number of seconds, 0 or more, not {quoted(self.time_limit)}")
         object.__setattr__(self, "seed", whole_number(self.seed, "--seed", 0))
         object.__setattr__(self, "workers", whole_number(self.workers, "--workers", 1))

@@ -78,7 +78,9 @@ def _checked_costs(graph: Graph, values: Sequence[Any]) -> Array:
         try:
             costs[vertex] = math.nan if value is None or value == "" else float(value)
         except (TypeError, ValueError, OverflowError):
-            raise InputError(f"the cost of vertex {quoted(graph.names[vertex])} is not a number: {quoted(value)}") from None
+            raise InputError(
+                f"the cost of vertex {quoted(graph.names[vertex])} is not a number: {quoted(value)}"
+            ) from None
     for vertex in np.flatnonzero(~((costs >= 0) & (costs <= _HIGHEST_COST)))[:1].tolist():
         fault = "missing" if np.isnan(costs[vertex]) else "negative" if costs[vertex] < 0 else "too large"
         shown = "" if fault == "missing" else f": {costs[vertex]:g}"

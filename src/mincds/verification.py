@@ -41,7 +41,10 @@ class Verdict:
             "required, but missing": self.missing_required,
             "forbidden, but used": self.forbidden_used,
         }
-        lines = ["invalid", *(f"  {fault} ({len(names):,}): {listed(names)}" for fault, names in faults.items() if names)]
+        lines = [
+            "invalid",
+            *(f"  {fault} ({len(names):,}): {listed(names)}" for fault, names in faults.items() if names),
+        ]
         if self.split:
             lines.append(f"  not connected: the backbone falls into {counted(len(self.pieces), 'piece')}")
             smallest = sorted(self.pieces, key=len)[:_PIECES_SHOWN]

@@ -86,7 +86,9 @@ def _searchers_compiling_aside() -> Iterator[None]:
         child = None
         with contextlib.suppress(OSError):
             stack.enter_context(FileLock(folder / "compiling.lock", timeout=_PATIENCE_SECONDS))
-            child = start_module(__name__, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            child = start_module(
+                __name__, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
             stack.callback(child.kill)
         yield
         if child is not None:

@@ -93,7 +93,7 @@ class Run:
                 self._report()
 
     def delegate(self, problem: Problem) -> "Run":
-        """A run on the same graph and clock, with other terms. Its best backbone becomes this run's, whatever it costs."""
+        """A run on the same graph and clock, with other terms. Its best becomes this run's, whatever it costs."""
         return _Delegate(self, problem)
 
     def close(self) -> None:

@@ -28,14 +28,16 @@ def batch(
 ) -> None:
     """Run graphs x methods x seeds. The same command goes on where it stopped."""
     set_quiet(quiet)
-    options = keywords(effort, constraints, reading) | {"seeds": seeds, "workers": workers, "scheduler": scheduler}
+    options = keywords(effort, constraints, reading)
+    options.update(methods=method or ["auto"], seeds=seeds, workers=workers, scheduler=scheduler)
     try:
         with batch_progress() as progress:
-            report = mincds.batch(graphs, output, methods=method or ["auto"], progress=progress, **options)
+            report = mincds.batch(graphs, output, progress=progress, **options)
     except KeyboardInterrupt:
         notices.warning("interrupted; the same command goes on from here")
         raise Exit(INTERRUPTED) from None
     print(report.summary())
     if report.failed:
-        complain(f"{counted(len(report.failed), 'run')} failed; runs.csv has each cause. The first: {report.failed[0]['error']}")
+        first = report.failed[0]["error"]
+        complain(f"{counted(len(report.failed), 'run')} failed; runs.csv has each cause. The first: {first}")
         raise Exit(NOT_FOUND)

@@ -20,7 +20,9 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 class Reading:
     format: Annotated[str | None, Option(metavar="NAME", help="Overrule the detected format.")] = None
     radius: Annotated[float | None, Option(metavar="R", help="Link positions this near; metres for lat/lon.")] = None
-    nodes: Annotated[str | None, Option(metavar="FILE", help="A table of costs, positions, required, forbidden.")] = None
+    nodes: Annotated[str | None, Option(metavar="FILE", help="A table of costs, positions, required, forbidden.")] = (
+        None
+    )
     columns: Annotated[str | None, Option(metavar="A,B", help="The link's two ends, or id=A,x=B,y=C.")] = None
     header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row is a header.")] = None
     encoding: Annotated[str | None, Option(metavar="NAME", help="Overrule the detected encoding.")] = None
@@ -66,7 +68,8 @@ def keywords(*groups: Any) -> dict[str, Any]:
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
     """Shows Typer each field of a dataclass parameter as an option of its own."""
     parameters = inspect.signature(command).parameters
-    groups = {name: one.annotation for name, one in parameters.items() if dataclasses.is_dataclass(one.annotation)}
+    kinds = {name: one.annotation for name, one in parameters.items()}
+    groups: dict[str, Any] = {name: kind for name, kind in kinds.items() if dataclasses.is_dataclass(kind)}
     fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @functools.wraps(command)

@@ -41,7 +41,8 @@ def _shows_bars() -> bool:
 @contextlib.contextmanager
 def progress_bar() -> Iterator[Bar]:
     """A function that takes the share done, if known, and a few words. It draws only on a terminal."""
-    began, shown = time.monotonic(), []
+    began = time.monotonic()
+    shown: list[Bar] = []
     with contextlib.ExitStack() as stack:
 
         def update(share: float | None, words: str) -> None:

@@ -30,7 +30,9 @@ def _shipped_functions(version: str) -> tuple[Callable[..., Any], Callable[..., 
             import mincds
         except ImportError:
             return f"does not have mincds installed; install version {version} there"
-        return None if mincds.__version__ == version else f"has mincds version {mincds.__version__}, not {version} as here"
+        return (
+            None if mincds.__version__ == version else f"has mincds version {mincds.__version__}, not {version} as here"
+        )
 
     def run(parcel: bytes, options: bytes) -> Any:
         if problem := fault():

@@ -70,7 +70,9 @@ def register_inputs(manifest: Manifest, files: dict[Path, str], folder: Path, so
         name = name_at.get(places[path]) or _name_for(manifest, path, short_name, in_use, folder)
         if name in solved and manifest.inputs[name]["sha256"] != entry["sha256"]:
             fault = "has changed" if entry["sha256"] else "can no longer be read"
-            raise InputError(f"{printable(path)} {fault} since the batch in {printable(folder)} ran on it; use another folder")
+            raise InputError(
+                f"{printable(path)} {fault} since the batch in {printable(folder)} ran on it; use another folder"
+            )
         manifest.inputs[name], named[name] = entry, path
         in_use.add(name)
     return named

@@ -60,7 +60,9 @@ def _recorded(key: str, value: Any) -> Any:
     if key in ("require", "forbid"):
         return sorted(map(str, [value] if isinstance(value, str) or not isinstance(value, Iterable) else value))
     if key == "columns" and not isinstance(value, str):
-        return ",".join([f"{role}={name}" for role, name in value.items()] if hasattr(value, "items") else map(str, value))
+        return ",".join(
+            [f"{role}={name}" for role, name in value.items()] if hasattr(value, "items") else map(str, value)
+        )
     if not isinstance(value, str | int | float):
         raise InputError(f"in a batch, {key} must be text, a number or a path, not {quoted(value)}")
     return value

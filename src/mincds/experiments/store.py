@@ -32,7 +32,9 @@ def claimed(folder: Path) -> Iterator[None]:
     lock = FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if not (folder / MANIFEST).exists() and any((folder / name).exists() for name in ("runs.csv", "summary.csv", "results")):
+        if not (folder / MANIFEST).exists() and any(
+            (folder / name).exists() for name in ("runs.csv", "summary.csv", "results")
+        ):
             raise InputError(f"{printable(folder)} holds results but no manifest of a batch; use another folder")
         lock.acquire()
     except Timeout:
@@ -68,7 +70,10 @@ def _cell(value: Any) -> str:
 def _parsed(line: str) -> Row | None:
     try:
         cells = zip(COLUMNS, next(csv.reader([line])), strict=True)
-        row = {key: (name_in_cell(cell) if key in _TEXT_COLUMNS else json.loads(cell)) if cell else None for key, cell in cells}
+        row = {
+            key: (name_in_cell(cell) if key in _TEXT_COLUMNS else json.loads(cell)) if cell else None
+            for key, cell in cells
+        }
     except (ValueError, StopIteration, csv.Error):
         return None
     return row if row["result"] or row["error"] else None
@@ -80,7 +85,11 @@ def _row(key: Key, outcome: Outcome) -> Row:
         return row | {"error": printable(outcome.error)}
     record = json.loads(outcome.result)
     row |= {column: record[column] for column in _FROM_RESULT} | {"seconds": round(record["seconds"], 6)}
-    return row | {"vertices": record["graph"]["vertices"], "edges": record["graph"]["edges"], "result": result_path(key)}
+    return row | {
+        "vertices": record["graph"]["vertices"],
+        "edges": record["graph"]["edges"],
+        "result": result_path(key),
+    }
 
 
 class Store:

@@ -10,7 +10,19 @@ from mincds.experiments.store import Row, csv_text
 from mincds.io.atomic import replacing
 from mincds.text import counted, printable
 
-_COLUMNS = ("graph", "method", "runs", "failed", "share_feasible", "best", "mean", "stdev", "worst", "lower_bound", "mean_seconds")
+_COLUMNS = (
+    "graph",
+    "method",
+    "runs",
+    "failed",
+    "share_feasible",
+    "best",
+    "mean",
+    "stdev",
+    "worst",
+    "lower_bound",
+    "mean_seconds",
+)
 _SHOWN_COLUMNS = ("graph", "method", "runs", "share_feasible", "best", "mean", "stdev", "lower_bound")
 _SHOWN_ROWS = 40
 
@@ -28,7 +40,10 @@ class BatchReport:
 
     def summary(self) -> str:
         groups = _groups(self.runs)
-        table = [list(_SHOWN_COLUMNS), *([_shown(group[key]) for key in _SHOWN_COLUMNS] for group in groups[:_SHOWN_ROWS])]
+        table = [
+            list(_SHOWN_COLUMNS),
+            *([_shown(group[key]) for key in _SHOWN_COLUMNS] for group in groups[:_SHOWN_ROWS]),
+        ]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
         more = [f"and {len(groups) - _SHOWN_ROWS:,} more in summary.csv"] * (len(groups) > _SHOWN_ROWS)

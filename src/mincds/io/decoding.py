@@ -43,7 +43,10 @@ def _marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     sample = data[:_SAMPLE]
-    for encoding, high_bytes, low_bytes in (("utf-16-le", sample[1::2], sample[::2]), ("utf-16-be", sample[::2], sample[1::2])):
+    for encoding, high_bytes, low_bytes in (
+        ("utf-16-le", sample[1::2], sample[::2]),
+        ("utf-16-be", sample[::2], sample[1::2]),
+    ):
         if 4 * high_bytes.count(0) > len(high_bytes) and 10 * low_bytes.count(0) < high_bytes.count(0):
             return encoding
     declared = _DECLARATION.match(sample)

@@ -55,7 +55,14 @@ _SIGNATURES = {
     "gml": rb'(\s*(#.*\n|(?!graph\b)\w+[ \t]+("[^"]*"|[\d.]+)\s))*+\s*graph\s*\[',
     "pajek": rb"(\s*[%#].*\n)*+\s*\*(vertices|network)\b",
 }
-_EXTENSIONS = {".g6": "graph6", ".s6": "sparse6", ".gml": "gml", ".graphml": "graphml", ".gexf": "gexf", ".json": "json"}
+_EXTENSIONS = {
+    ".g6": "graph6",
+    ".s6": "sparse6",
+    ".gml": "gml",
+    ".graphml": "graphml",
+    ".gexf": "gexf",
+    ".json": "json",
+}
 _PROBLEM_KINDS = ("ds", "edge", "edges", "col", "sp", "tw", "td")
 _DIMACS_LINE = re.compile(rb"^[ \t]*[eavn][ \t]", re.MULTILINE | re.IGNORECASE)
 
@@ -77,7 +84,9 @@ def _format_by_signature(data: bytes, context: Context) -> str | None:
         return "graph6"
     if context.radius is not None:
         return None
-    return _problem_format(data) or ("mtx" if _is_bare_matrix_market(data, context) else _EXTENSIONS.get(context.extension))
+    return _problem_format(data) or (
+        "mtx" if _is_bare_matrix_market(data, context) else _EXTENSIONS.get(context.extension)
+    )
 
 
 def _problem_format(data: bytes) -> str | None:

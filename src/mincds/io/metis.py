@@ -32,7 +32,11 @@ def read_metis(data: bytes, context: Context) -> Draft:
     lines, neighbours, weights = [], [], []
     for line, words in islice(rows, vertices):
         listed = words[skipped + weight_count :]
-        if len(words) < skipped + weight_count or len(listed) % stride or not are_whole(words[: skipped + weight_count]):
+        if (
+            len(words) < skipped + weight_count
+            or len(listed) % stride
+            or not are_whole(words[: skipped + weight_count])
+        ):
             raise context.error("the weights on this line do not fit the heading's fmt code", line)
         lines.append(line)
         weights.append([int(word) for word in words[skipped : skipped + weight_count]])
@@ -44,7 +48,9 @@ def read_metis(data: bytes, context: Context) -> Draft:
     ends = arcs[arcs[:, 0] < arcs[:, 1]].astype(np.int32)
     # Editors trim the empty lines of isolated vertices at the end; the count of edges shows that nothing else is lost.
     if len(lines) < vertices and (weight_count or len(ends) != edges or ends.max(initial=0) >= len(lines)):
-        raise context.error(f"{counted(vertices, 'vertex')} declared here, but the file has {len(lines):,}", heading.line)
+        raise context.error(
+            f"{counted(vertices, 'vertex')} declared here, but the file has {len(lines):,}", heading.line
+        )
     _check_symmetry(arcs, lines, context)
     check_edge_count(edges, len(ends), heading.line, context)
     draft = Draft("metis", NumberedNames(vertices), ends)

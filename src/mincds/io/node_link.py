@@ -39,7 +39,9 @@ def read_node_link(data: bytes, context: Context) -> Draft:
     for link in links:
         ends = [link.get("source"), link.get("target")] if isinstance(link, dict) else link
         ends = [*ends, None, None][:2] if isinstance(ends, list) else [None, None]
-        source, target = (by_place[end] if type(end) is int and 0 <= end < len(by_place) else _text(end) for end in ends)
+        source, target = (
+            by_place[end] if type(end) is int and 0 <= end < len(by_place) else _text(end) for end in ends
+        )
         records.add_edge(source, target, None)
     return records.draft()
 

@@ -37,7 +37,7 @@ def check_output(path: Path, names: Iterable[Hashable] = ()) -> None:
 
 
 def write_result(result: Result, path: str | os.PathLike[str], graph: Any = None, *, root: Any = None) -> None:
-    """Writes .json, a plain list (.txt), PACE's format (.sol), or, given the graph, .csv, .graphml or .gexf with routes.
+    """Writes .json, a list (.txt), PACE's format (.sol), or, given the graph, .csv, .graphml or .gexf with routes.
 
     The file is replaced whole or not at all.
     """

@@ -38,7 +38,9 @@ def read_result(path: str | os.PathLike[str]) -> Result:
 def read_backbone(path: str | os.PathLike[str], graph: Graph) -> list[Hashable]:
     context = Context(name_of(path))
     data = load(path, context)
-    names = _from_table(workbook_table(data, context), context) if is_workbook(data) else _from_text(data, graph, context)
+    names = (
+        _from_table(workbook_table(data, context), context) if is_workbook(data) else _from_text(data, graph, context)
+    )
     for notice in context.notices:
         notices.warning(notice)
     return list(names)
@@ -82,7 +84,9 @@ def _from_table(table: Table, context: Context) -> list[Any]:
         if "vertex" in headings and "backbone" in headings:
             rows = list(table.rows_from(header.line + 1))
             flags = flags_in(rows, headings.index("backbone"), "backbone", context)
-            return [name_in_cell(row.cell(headings.index("vertex"))) for row, flag in zip(rows, flags, strict=True) if flag]
+            return [
+                name_in_cell(row.cell(headings.index("vertex"))) for row, flag in zip(rows, flags, strict=True) if flag
+            ]
     raise context.error("expected the columns 'vertex' and 'backbone'")
 
 
@@ -97,7 +101,9 @@ def _from_lines(lines: list[str], index: NameIndex, context: Context) -> list[An
     opens_with_count = bool(names) and names[0] == str(len(names) - 1)
     if context.extension in PACE_EXTENSIONS:
         if not opens_with_count:
-            raise context.error(f"the first line must count the vertices, and {counted(len(names[1:]), 'vertex')} follow")
+            raise context.error(
+                f"the first line must count the vertices, and {counted(len(names[1:]), 'vertex')} follow"
+            )
         return names[1:]
     if opens_with_count:
         is_count = names[0] in names[1:] or index.find(names[0]) is None or context.extension not in LIST_EXTENSIONS

@@ -31,7 +31,16 @@ _SIDE_FILES = re.compile(
     r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|citation)[^/]*$|(meta|ent)\.[^/]*$)|\.(md|html?|pdf|png|bib)$",
     re.IGNORECASE,
 )
-_DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 
 
 def name_of(source: Any) -> str:
@@ -65,10 +74,9 @@ def _read(source: Any, context: Context) -> bytes:
             context.check("bytes", path.stat().st_size)
             with path.open("rb") as stream:
                 return stream.read() if path.is_file() else _read_stream(stream, context)
-        stream = sys.stdin.buffer if isinstance(source, str) else source
-        if not hasattr(stream, "read"):
+        if not (isinstance(source, str) or hasattr(source, "read")):
             raise context.error(f"cannot read a {type(source).__name__}: give a path, an open file or a pandas frame")
-        return _read_stream(stream, context)
+        return _read_stream(sys.stdin.buffer if isinstance(source, str) else source, context)
     except OSError as error:
         raise context.error(f"cannot read it: {error.strerror or error}") from None
     except UnicodeError as error:

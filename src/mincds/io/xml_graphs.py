@@ -57,7 +57,9 @@ class _Reader:
         tag = qualified_tag.rpartition(":")[2]
         if not self.path:
             if tag not in ("graphml", "gexf"):
-                raise self.context.error(f"this XML is neither GraphML nor GEXF: it opens with {quoted(tag)}", self.line)
+                raise self.context.error(
+                    f"this XML is neither GraphML nor GEXF: it opens with {quoted(tag)}", self.line
+                )
             self.records.format = tag
         self.text.clear()
         self._open(tag, attributes)
@@ -77,7 +79,10 @@ class _Reader:
         elif tag == "key" and attributes.get("for", "all") in ("node", "all") and "attr.name" in attributes:
             self.keys[attributes.get("id")] = attributes["attr.name"], attributes.get("attr.type", "")
         elif tag == "attribute" and self.path[-1][1].get("class") == "node":
-            self.keys[attributes.get("id")] = attributes.get("title", attributes.get("id", "")), attributes.get("type", "")
+            self.keys[attributes.get("id")] = (
+                attributes.get("title", attributes.get("id", "")),
+                attributes.get("type", ""),
+            )
         elif tag == "attvalue" and len(self.path) > 1 and self.path[-2][0] == "node":
             self._store(self.open_nodes[-1], attributes.get("for", attributes.get("id")), attributes.get("value", ""))
         elif tag in ("position", "Geometry") and self.open_nodes:

@@ -111,6 +111,12 @@ def _caption(ax: Axes, graph: Graph, result: Result, made_up: int, scale: float)
     ax.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=20, parse_math=False)
     ax.annotate(details, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, color=style.INK)
     below = -3.2 if graph.geographic else -1.8 if has_own_positions(graph) else 0
-    legend = ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=-below, ncols=4, frameon=False, fontsize=9)
+    legend = ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=-below, ncols=4, frameon=False, fontsize=9
+    )
     for line in legend.get_lines():  # The legend shows each mark at full size, however small it is drawn.
-        line.set(linewidth=line.get_linewidth() / scale**0.6, markersize=min(line.get_markersize() / scale, 9), markeredgewidth=1)
+        line.set(
+            linewidth=line.get_linewidth() / scale**0.6,
+            markersize=min(line.get_markersize() / scale, 9),
+            markeredgewidth=1,
+        )

@@ -33,7 +33,7 @@ def points_for(graph: Graph, seed: int) -> tuple[Array, int]:
     if graph.positions is None or not has_own_positions(graph):
         return _least_stress(graph, rng), 0
     points = graph.positions[:, :2].copy()
-    unknown = ~np.isfinite(points).all(axis=1)
+    unknown = np.asarray(~np.isfinite(points).all(axis=1))
     if graph.geographic:
         points[~unknown, 0] = _unwrapped(points[~unknown, 0])
     if unknown.any():

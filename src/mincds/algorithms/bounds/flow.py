@@ -39,9 +39,18 @@ def new_network(links: Lists) -> tuple[Network, Array]:
     place[order] = np.arange(len(order))
     arcs = make_lists(np.append(0, np.cumsum(np.bincount(tails))), heads[order])
     capacity = np.where(order < forward, _UNLIMITED, 0.0)
-    by_node = np.zeros(2 * sites, bool), *np.full((2, 2 * sites), NONE, np.int32)
-    by_arc = np.zeros(len(order), np.int32), np.zeros(len(order), bool)
-    return Network(arcs, np.roll(place, forward)[order], capacity, np.zeros(len(order)), *by_node, *by_arc), place[:sites]
+    network = Network(
+        arcs=arcs,
+        reverse=np.roll(place, forward)[order],
+        capacity=capacity,
+        flow=np.zeros(len(order)),
+        is_sink=np.zeros(2 * sites, bool),
+        entered_by=np.full(2 * sites, NONE, np.int32),
+        queue=np.zeros(2 * sites, np.int32),
+        used=np.zeros(len(order), np.int32),
+        is_used=np.zeros(len(order), bool),
+    )
+    return network, place[:sites]
 
 
 @helper

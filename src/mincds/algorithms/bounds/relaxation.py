@@ -72,7 +72,8 @@ def tighten_bounds(run: Run, instance: Instance, incumbent: Array, seconds: floa
     seconds = max(seconds, _LEAST_SECONDS)
     if run.is_proven or seconds < _STEPS_PER_ROUND * _SECONDS_PER_ENTRY * instance.volume:
         return
-    relaxation, finder, totals = _Relaxation(instance, incumbent), None, []
+    relaxation, finder = _Relaxation(instance, incumbent), None
+    totals: list[float] = []
     while seconds > 0 and not (run.should_stop or run.is_proven or _has_stalled(totals)):
         seconds -= relaxation.round_seconds()
         relaxation.improve()

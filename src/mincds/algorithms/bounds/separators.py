@@ -28,7 +28,9 @@ class SeparatorFinder:
         self.instance = instance
         self.network, self.site_arcs = new_network(instance.links)
         sites, trims_fully = instance.sites, len(instance.links.items) <= _MOST_LINKS_TO_TRIM_FULLY
-        self.findings = _Findings(np.zeros(20 * sites + 2, np.int32), np.zeros(sites, bool), np.zeros(sites, np.int32), trims_fully)
+        self.findings = _Findings(
+            np.zeros(20 * sites + 2, np.int32), np.zeros(sites, bool), np.zeros(sites, np.int32), trims_fully
+        )
 
     def violated(self, values: Array, preference: Array | None = None) -> list[Array]:
         """Separators between each component's root, its site of highest `preference`, and other sites.

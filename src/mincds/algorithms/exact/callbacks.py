@@ -3,7 +3,6 @@
 import functools
 from collections.abc import Callable
 from typing import Any
-import os
 
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Conshdlr, Eventhdlr
@@ -14,8 +13,8 @@ from mincds.algorithms.instance import Instance
 from mincds.algorithms.traversal import breadth_first
 from mincds.graph import Array
 
-_MOST_CUTS_PER_ROUND, _SITES_PER_EXTRA_CUT = int(os.environ.get("CUTS", 40)), 10
-_ROOTS_TRIED = int(os.environ.get("ROOTS", 3))
+_MOST_CUTS_PER_ROUND, _SITES_PER_EXTRA_CUT = 40, 10
+_ROOTS_TRIED = 3
 
 
 def _guarded(result_on_failure: int | None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:

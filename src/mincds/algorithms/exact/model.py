@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
-import os
 
 import numpy as np
 import pyscipopt
@@ -18,7 +17,7 @@ _LARGEST_WHOLE_OBJECTIVE = 1e6  # Beyond this, SCIP's tolerances are too coarse 
 _SCALED_OBJECTIVE = 1e4
 _RELATIVE_GAP = 1e-9
 _BOUND_TOLERANCE = 1e-7
-_MOST_LINKS_FOR_ARCS = float(os.environ.get("ARCS", 5))  # per site. In denser graphs the arcs slow the LP more than they raise its bound.
+_MOST_LINKS_FOR_ARCS = 5  # per site. In denser graphs the arcs slow the LP more than they raise its bound.
 
 # SCIP cannot see the lazy constraints, so nothing may be concluded from their absence.
 _SOUNDNESS = {
@@ -29,7 +28,12 @@ _SOUNDNESS = {
     "constraints/components/propfreq": -1,
     "presolving/donotmultaggr": True,
 }
-_HOUSEKEEPING = {"misc/catchctrlc": False, "timing/clocktype": 2, "presolving/maxrestarts": 0, "estimation/restarts/restartpolicy": "n"}
+_HOUSEKEEPING = {
+    "misc/catchctrlc": False,
+    "timing/clocktype": 2,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+}
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,9 @@ class Program:
     def proven_bound(self) -> float:
         """SCIP's bound holds for the solutions cheaper than the incumbent."""
         dual = self.model.getDualbound()
-        return min(self.fixed_cost + self.unit * max(dual - _BOUND_TOLERANCE * max(1, abs(dual)), 0), self.incumbent_cost)
+        return min(
+            self.fixed_cost + self.unit * max(dual - _BOUND_TOLERANCE * max(1, abs(dual)), 0), self.incumbent_cost
+        )
 
 
 def new_program(instance: Instance, incumbent: Array, seed: int, poll: Callable[[], None]) -> Program:
@@ -75,8 +81,7 @@ def _new_model(seed: int) -> Any:
     model = pyscipopt.Model()
     model.hideOutput()
     model.setHeuristics(SCIP_PARAMSETTING.OFF)  # They know nothing of connectivity, and the incumbent is good.
-    if os.environ.get("SEP"): model.setSeparating(getattr(SCIP_PARAMSETTING, os.environ["SEP"]))
-    model.setParams(_SOUNDNESS | _HOUSEKEEPING | {"randomization/randomseedshift": seed % 2**30} | eval(os.environ.get("PAR", "{}")))
+    model.setParams(_SOUNDNESS | _HOUSEKEEPING | {"randomization/randomseedshift": seed % 2**30})
     return model
 
 

@@ -20,6 +20,10 @@ def default_sweeps(instance: Instance) -> int:
     return min(max(affordable, tuning.DEFAULT_LEAST_SWEEPS), tuning.DEFAULT_MOST_SWEEPS)
 
 
+def _between_hand_ins(round_sweeps: float) -> float:
+    return max(tuning.LEAST_HAND_IN_SWEEPS, round_sweeps / tuning.HAND_INS)
+
+
 class Slice(NamedTuple):
     sweeps: int
     progress: float  # through the round, once this slice is done
@@ -53,7 +57,7 @@ class Pace:
             count = max(1, int(min(length / tuning.LEAST_SLICES, most_at_once, length - done)))
             done += count
             self.sweeps -= count
-            is_due = done - handed_in >= max(tuning.LEAST_HAND_IN_SWEEPS, length / tuning.HAND_INS) or done == tuning.FIRST_HAND_IN
+            is_due = done == tuning.FIRST_HAND_IN or done - handed_in >= _between_hand_ins(length)
             handed_in = done if is_due else handed_in
             yield Slice(count, min(1.0, done / length), length, is_due and done < length)
             if self.sweeps == math.inf:

@@ -22,6 +22,8 @@ ENDGAME, ENDGAME_RISE = 0.15, 12
 # steps, more generous in long rounds, and are short while it is overdrawn.
 LONG_CLIMB, SHORT_CLIMB = 20_000, 3
 RATION, RATION_PER_SWEEP = 25, 0.25
+# The share of rejected outsiders that open a detour, at the start of a round. It pays only with few links per site.
+DETOUR, DETOUR_MOST_LINKS = 0.003, 8
 # The share of visits to a member that try a spare link. More costs time and gains nothing.
 SPARE_LINK_SHARE = 0.4
 # When a cycle is cut at its weakest member, each child counts as this much strength, up to a number of children.

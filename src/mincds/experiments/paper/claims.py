@@ -41,13 +41,19 @@ def _compare(trials: list[Trial], method: str, rival: str) -> _Comparison:
         equal=sum(own == other for own, other in pairs),
         worse=sum(own > other for own, other in pairs),
         infeasible=sum(own == math.inf for own, _ in pairs),
-        excess=statistics.fmean(own for own, _ in both) / statistics.fmean(other for _, other in both) - 1 if both else math.nan,
+        excess=statistics.fmean(own for own, _ in both) / statistics.fmean(other for _, other in both) - 1
+        if both
+        else math.nan,
     )
 
 
 def _in_words(trials: list[Trial], method: str, rival: str) -> str:
     found = _compare(trials, method, rival)
-    mean = "" if math.isnan(found.excess) else f" Where both were feasible, its mean size differed by {100 * found.excess:+.1f} %."
+    mean = (
+        ""
+        if math.isnan(found.excess)
+        else f" Where both were feasible, its mean size differed by {100 * found.excess:+.1f} %."
+    )
     return (
         f"Against {LABELS[rival]} on {len(trials)} graphs, {LABELS[method]} was better on {found.better}, equal on "
         f"{found.equal} and worse on {found.worse}; {found.infeasible} of its runs had no feasible set.{mean}"

@@ -1,9 +1,11 @@
 """What is run. The paper's text gives no sizes and no number of graphs, so these are ours."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mincds.options import Options, whole_number
+from mincds.errors import InputError
+from mincds.options import whole_number
 
 MODELS = ("ba", "er")
 NLOGN, N2, N2LOGN, N3 = "semo:nlogn", "semo:n2", "semo:n2logn", "semo:n3"
@@ -31,12 +33,16 @@ class Design:
 _QUICK = Design((15, 30, 45), 3, 0.5)
 
 
-def design_for(quick: bool, sizes: Sequence[object] | None, graphs: int | None, exact_seconds: float | None, seed: int) -> Design:
+def design_for(
+    quick: bool, sizes: Sequence[object] | None, graphs: int | None, exact_seconds: float | None, seed: int
+) -> Design:
+    if exact_seconds is not None and not 0 <= exact_seconds < math.inf:
+        raise InputError("--exact-seconds takes a number of seconds, 0 or more")
     design = _QUICK if quick else Design()
     return replace(
         design,
         sizes=tuple(sorted({whole_number(size, "--sizes", _LEAST_SIZE) for size in sizes or design.sizes})),
         graphs=whole_number(design.graphs if graphs is None else graphs, "--graphs", 1),
-        exact_seconds=Options(time_limit=design.exact_seconds if exact_seconds is None else exact_seconds).time_limit,
+        exact_seconds=design.exact_seconds if exact_seconds is None else exact_seconds,
         seed=whole_number(seed, "--seed", 0),
     )

@@ -62,7 +62,11 @@ def _draw_first_feasible(ax: Axes, trials: list[Trial]) -> None:
     for method, label in ((N3, "SEMO"), ("gsemo", "GSEMO")):
         _draw_series(ax, by_size(trials, lambda trial: trial.runs[method]["first_feasible"]), method, label)  # noqa: B023
     n = np.array(sorted({trial.n for trial in trials}))
-    for budget, label, dashes in ((n * (n - 1) * (n - 2), "n(n-1)(n-2)", "-."), (n**2, "n²", "--"), (n * np.log(n), "n log n", ":")):
+    for budget, label, dashes in (
+        (n * (n - 1) * (n - 2), "n(n-1)(n-2)", "-."),
+        (n**2, "n²", "--"),
+        (n * np.log(n), "n log n", ":"),
+    ):
         ax.plot(n, budget, dashes, color=style.GREY, linewidth=1, label=label)
     ax.set(xscale="log", yscale="log")
     ax.set_xticks(n, list(map(str, n)))

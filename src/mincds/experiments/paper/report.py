@@ -8,23 +8,29 @@ from mincds.experiments.paper.design import LABELS, METHODS, MODELS, Design
 from mincds.experiments.paper.figures import FIRST_FEASIBLE_FILE, SIZES_FILE
 from mincds.experiments.paper.trials import Trial, by_size, of_model
 
+_RULES = (
+    f'A run with no feasible set counts as worse than any with one. "Often" means on at least {100 * OFTEN:.0f} % of '
+    f'the graphs. "As good" means always feasible, with a mean size at most {100 * TOLERATED_EXCESS:.0f} % larger.'
+)
+_RATIO_HEADINGS = ["graphs", "method", "mean ratio", "worst ratio", "least 2 + ln Δ", "runs above their 2 + ln Δ"]
+
 
 def report_text(design: Design, trials: list[Trial]) -> str:
+    verdicts = [f"{claim.statement}: **{claim.verdict}**. {claim.evidence}" for claim in claims(trials)]
     sections = [
         "# Section 5 of Zhu, Ran, Zhang and Du, reproduced",
         _method(design, trials),
         "## The claims",
-        f'A run with no feasible set counts as worse than any with one. "Often" means on at least {100 * OFTEN:.0f} % '
-        f'of the graphs. "As good" means always feasible, with a mean size at most {100 * TOLERATED_EXCESS:.0f} % larger.',
-        *(f"{number}. {claim.statement}: **{claim.verdict}**. {claim.evidence}" for number, claim in enumerate(claims(trials), 1)),
+        _RULES,
+        *(f"{number}. {verdict}" for number, verdict in enumerate(verdicts, 1)),
         f"![Sizes against n]({SIZES_FILE})",
         f"![Iterations to the first feasible set]({FIRST_FEASIBLE_FILE})",
         "## Mean sizes",
         "In brackets: the runs with no feasible set, which the mean leaves out.",
         _table(["graphs", *(LABELS[method] for method in METHODS), "optimum or bound"], _size_rows(trials)),
         "## The real ratio",
-        "Size over the optimum. Where `exact` gave only a bound, the size is divided by that, which overstates the ratio.",
-        _table(["graphs", "method", "mean ratio", "worst ratio", "least 2 + ln Δ", "runs above their 2 + ln Δ"], _ratio_rows(trials)),
+        "Size over the optimum. Where `exact` gave only a bound, that stands in for it, and overstates the ratio.",
+        _table(_RATIO_HEADINGS, _ratio_rows(trials)),
     ]
     return "\n\n".join(sections) + "\n"
 
@@ -33,11 +39,12 @@ def _method(design: Design, trials: list[Trial]) -> str:
     proven = sum(trial.optimum_at_least == trial.optimum_at_most for trial in trials)
     failed = sum(bool(run["error"]) for trial in trials for run in trial.runs.values())
     return (
-        f"The paper's text gives no sizes, so we chose n = {', '.join(map(str, design.sizes))}, with {design.graphs} BA "
-        f"and {design.graphs} ER graphs of each size, drawn from seed {design.seed}. BA graphs grow from a ring of four "
-        "by two edges a vertex. ER graphs have p = ln n / n and are drawn again until connected. Logarithms are natural. "
-        "Each method ran once on each graph, with the same seed, so a shorter SEMO run is the beginning of a longer one. "
-        f"`exact` had {design.exact_seconds:g} s for each graph, and the optimum is proven on {proven} of {len(trials)}."
+        f"The paper's text gives no sizes, so we chose n = {', '.join(map(str, design.sizes))}, with {design.graphs} "
+        f"BA and {design.graphs} ER graphs of each size, drawn from seed {design.seed}. BA graphs grow from a ring of "
+        "four by two edges a vertex. ER graphs have p = ln n / n and are drawn again until connected. Logarithms are "
+        "natural. Each method ran once on each graph, with the same seed, so a shorter SEMO run is the beginning of a "
+        f"longer one. `exact` had {design.exact_seconds:g} s for each graph, and the optimum is proven on {proven} of "
+        f"{len(trials)}."
     ) + (f" {failed} runs ended in an error, and count as having no feasible set." if failed else "")
 
 
@@ -69,5 +76,7 @@ def _ratio_rows(trials: list[Trial]) -> list[list[str]]:
             if ratios := [trial.size(method) / trial.optimum_at_least for trial in feasible]:
                 figures = statistics.fmean(ratios), max(ratios), min(trial.guarantee for trial in feasible)
                 above = sum(ratio > trial.guarantee for ratio, trial in zip(ratios, feasible, strict=True))
-                rows.append([model.upper(), LABELS[method], *(f"{value:.2f}" for value in figures), f"{above} of {len(ratios)}"])
+                rows.append(
+                    [model.upper(), LABELS[method], *(f"{value:.2f}" for value in figures), f"{above} of {len(ratios)}"]
+                )
     return rows

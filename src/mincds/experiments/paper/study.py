@@ -18,15 +18,28 @@ from mincds.io.graph_writers import write_graph
 from mincds.text import printable
 
 
-def reproduce(folder: Path, design: Design, workers: int | None, scheduler: str | None, progress: Watcher) -> tuple[str, int]:
+def reproduce(
+    folder: Path, design: Design, workers: int | None, scheduler: str | None, progress: Watcher
+) -> tuple[str, int]:
     """Returns the verdicts in a few lines, and the number of runs that ended in an error."""
     trials = {trial.graph: trial for trial in _draw_graphs(folder / "graphs", design)}
     # The largest first: no core idles through a long last run, and the time left is not underestimated.
     paths = [folder / "graphs" / trial.graph for trial in sorted(trials.values(), key=lambda trial: -trial.n)]
     workers = _cores() if workers is None else workers
     failed = 0
-    for name, methods, seconds in (("runs", METHODS, None), (f"proofs-{design.exact_seconds:g}s", ("exact",), design.exact_seconds)):
-        done = batch(paths, folder / name, methods=methods, time_limit=seconds, workers=workers, scheduler=scheduler, progress=progress)
+    for name, methods, seconds in (
+        ("runs", METHODS, None),
+        (f"proofs-{design.exact_seconds:g}s", ("exact",), design.exact_seconds),
+    ):
+        done = batch(
+            paths,
+            folder / name,
+            methods=methods,
+            time_limit=seconds,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
         failed += len(done.failed)
         for run in done.runs:
             trials[run["graph"]].runs[run["method"]] = run
@@ -48,7 +61,12 @@ def _draw_graphs(folder: Path, design: Design) -> list[Trial]:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise write_error(folder, error) from None
-    return [_draw_graph(folder, model, n, design.seed, number) for model in MODELS for n in design.sizes for number in range(design.graphs)]
+    return [
+        _draw_graph(folder, model, n, design.seed, number)
+        for model in MODELS
+        for n in design.sizes
+        for number in range(design.graphs)
+    ]
 
 
 def _draw_graph(folder: Path, model: str, n: int, seed: int, number: int) -> Trial:

@@ -50,5 +50,7 @@ def by_size(trials: list[Trial], measure: Callable[[Trial], Any]) -> dict[int, l
 
 
 def data_csv(trials: list[Trial]) -> str:
-    rows = (run | {key: getattr(trial, key) for key in _GRAPH_COLUMNS} for trial in trials for run in trial.runs.values())
+    rows = (
+        run | {key: getattr(trial, key) for key in _GRAPH_COLUMNS} for trial in trials for run in trial.runs.values()
+    )
     return csv_text(rows, _GRAPH_COLUMNS + _RUN_COLUMNS)

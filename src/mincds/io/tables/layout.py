@@ -57,16 +57,24 @@ def _known_header(rows: list[Row], context: Context) -> int | None:
     """The place of a row that holds the usual headings, or those that the user has named."""
     wanted = {name.casefold() for name in requested_columns(context).values() if not is_integer(name)}
     for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        below = [other for other in rows[place + 1 :] if other.cells != row.cells]
-        if wanted and wanted <= {cell.casefold() for cell in row.cells}:
+        is_wanted = wanted and wanted <= {cell.casefold() for cell in row.cells}
+        if is_wanted or _heads_links(row, rows) or _heads_positions(row, rows, rows[place + 1 :]):
             return place
-        if (ends := end_columns(row.cells)) and not _recur([row.cells[end] for end in ends.values()], rows, row):
-            if not _are_numbered_alike(row, list(ends.values()), rows):
-                return place
-        elif (axes := coordinate_columns(row.cells)) and not _recur([row.cells[at] for at in axes.values()], rows, row):
-            if not below or any(is_number(other.cell(at)) for other in below for at in axes.values()):
-                return place
     return None
+
+
+def _heads_links(row: Row, rows: list[Row]) -> bool:
+    ends = list(end_columns(row.cells).values())
+    if not ends or _recur([row.cells[end] for end in ends], rows, row):
+        return False
+    return not _are_numbered_alike(row, ends, rows)
+
+
+def _heads_positions(row: Row, rows: list[Row], below: list[Row]) -> bool:
+    axes = coordinate_columns(row.cells).values()
+    if not axes or _recur([row.cells[axis] for axis in axes], rows, row):
+        return False
+    return not below or any(is_number(other.cell(axis)) for other in below for axis in axes)
 
 
 def _recur(names: list[str], rows: list[Row], own: Row) -> bool:
@@ -84,13 +92,18 @@ def _title_rows(rows: list[Row]) -> int:
     """How many leading rows are unlike the table: of another width, and with nothing that recurs in it."""
     usual_width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
     for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
-        filled = [cell for cell in row.cells if cell]
-        is_label = len(filled) == 1 and usual_width > 1 and not _recur(filled, rows, row)
-        is_sentence = len(row.cells) > usual_width and not _recur(filled[:2], rows, row)
-        is_above_header = not _recur(filled[:2], rows, row) and _looks_like_header(rows[place + 1 :], strictly=True)
-        if any(map(is_number, filled[:1])) or not (is_label or is_above_header or (is_sentence and len(rows) > 2 and not _looks_like_header(rows[place:], strictly=True))):
+        if not _is_title(row, rows, place, usual_width):
             return place
     return 0
+
+
+def _is_title(row: Row, rows: list[Row], place: int, usual_width: int) -> bool:
+    filled = [cell for cell in row.cells if cell]
+    if any(map(is_number, filled[:1])) or _recur(filled[:2], rows, row):
+        return False
+    is_label = len(filled) == 1 and usual_width > 1
+    is_sentence = len(row.cells) > usual_width and len(rows) > 2 and not _looks_like_header(rows[place:], strictly=True)
+    return is_label or is_sentence or _looks_like_header(rows[place + 1 :], strictly=True)
 
 
 def _looks_like_header(rows: list[Row], strictly: bool = False) -> bool:
@@ -130,7 +143,9 @@ def requested_columns(context: Context) -> dict[str, str]:
             given = dict(zip(bare_roles, parts, strict=False))
         else:
             raise context.error("--columns takes two ends, as in A,B, or roles, as in id=A,x=B,y=C")
-    roles = {_ROLE_ALIASES.get(role.strip().lower(), role.strip().lower()): str(name).strip() for role, name in given.items()}
+    roles = {
+        _ROLE_ALIASES.get(role.strip().lower(), role.strip().lower()): str(name).strip() for role, name in given.items()
+    }
     for role in roles.keys() - _ROLES:
         raise context.error(f"--columns has no role {quoted(role)}; the roles are: {listed(sorted(_ROLES))}")
     return roles

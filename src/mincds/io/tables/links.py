@@ -22,7 +22,9 @@ def read_links(table: Table, layout: Layout, context: Context) -> Draft:
     if places.keys() != {"source", "target"}:
         raise context.error("--columns must name a source and a target; for positions, add --radius")
     source, target = places["source"], places["target"]
-    names, ends = _scanned(table, layout, source, target, context) or _row_by_row(table, layout, source, target, context)
+    names, ends = _scanned(table, layout, source, target, context) or _row_by_row(
+        table, layout, source, target, context
+    )
     columns = {role: layout.heading(place) for role, place in places.items()}
     if layout.header is None and context.header is None and _is_lone_text_link(layout.sample[0], ends):
         line = layout.sample[0].line
@@ -57,7 +59,9 @@ def _most_alike_columns(layout: Layout, filled: list[int], context: Context) -> 
     return list(best)
 
 
-def _scanned(table: Table, layout: Layout, source: int, target: int, context: Context) -> tuple[list[str], Array] | None:
+def _scanned(
+    table: Table, layout: Layout, source: int, target: int, context: Context
+) -> tuple[list[str], Array] | None:
     if table.text is None or len(table.text) < _FAST_PATH_BYTES:
         return None
     width = len(layout.headings) or len(layout.sample[0].cells)
@@ -97,7 +101,9 @@ def _row_by_row(table: Table, layout: Layout, source: int, target: int, context:
 def _check_extra_cells(row: Row, width: int, table: Table, layout: Layout, context: Context) -> None:
     """Extra cells often mean that a name holds the delimiter, and then the ends would be wrong."""
     is_typed = table.format in ("xlsx", "frame")
-    is_optional_column = layout.header is None and (table.delimiter or (len(row.cells) == 3 and is_number(row.cells[2])))
+    is_optional_column = layout.header is None and (
+        table.delimiter or (len(row.cells) == 3 and is_number(row.cells[2]))
+    )
     if not (is_typed or is_optional_column):
         raise context.error(
             f"this row has {counted(len(row.cells), 'cell')} where others have {width}. Put quotes round a name "

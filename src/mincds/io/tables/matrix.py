@@ -20,15 +20,22 @@ def _parts(rows: list[Row]) -> tuple[list[str] | None, bool, list[Row]]:
     while len(rows) > 1 and len(rows[0].cells) == 1 and not is_number(rows[0].cells[0]):
         rows = rows[1:]  # a title
     first, below = rows[0], rows[1:]
-    down = [row.cell(0) for row in below]
     for across in (first.cells[1:], first.cells):
-        if len(across) > 1 and len(set(across)) == len(across) and down and set(down) <= set(across):
-            is_corner_free = not is_number(first.cells[0]) or len(across) == len(first.cells)
-            if is_corner_free and len(set(down)) == len(down) and max(len(row.cells) for row in below) > len(across) - (not first.cells[0]) * len(across):
-                return across, True, below
+        if _labels_both_ways(across, first, below):
+            return across, True, below
     if not all(map(_is_entry, first.cells[1:])) or (len(rows) == len(first.cells) + 1 and _counts_up(first.cells)):
         return first.cells, False, below
     return None, not _is_entry(first.cells[0]), rows
+
+
+def _labels_both_ways(across: list[str], first: Row, below: list[Row]) -> bool:
+    """Whether these cells of the first row are distinct labels, with which the rows below open too."""
+    down = [row.cell(0) for row in below]
+    are_distinct = len(set(across)) == len(across) > 1 and len(set(down)) == len(down) > 0
+    if not (are_distinct and set(down) <= set(across)):
+        return False
+    is_corner_free = not is_number(first.cells[0]) or len(across) == len(first.cells)
+    return is_corner_free and (not first.cells[0] or max(len(row.cells) for row in below) > len(across))
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -42,7 +49,8 @@ def is_matrix(table: Table) -> bool:
     labels, has_row_labels, rows = _parts(table.sample)
     entries = [row.cells[has_row_labels:] for row in rows]
     size = len(labels) if labels else max(map(len, entries))
-    if not rows or size < 2 + (not (labels and has_row_labels)) or not all(_is_entry(cell) for row in entries for cell in row):
+    least_size = 2 if labels and has_row_labels else 3
+    if not rows or size < least_size or not all(_is_entry(cell) for row in entries for cell in row):
         return False
     is_binary = all(not cell or to_number(cell) in (0, 1) for row in entries for cell in row)
     has_empty_diagonal = all(not any(map(to_number, filter(None, row[at : at + 1]))) for at, row in enumerate(entries))
@@ -51,7 +59,8 @@ def is_matrix(table: Table) -> bool:
     if len(rows) == size:
         return is_binary or has_empty_diagonal or size >= _LEAST_CERTAIN_SIZE
     # Not square within the sample: a large matrix, or a damaged one that must not pass for links.
-    return len(rows) > 1 and ((is_binary and has_empty_diagonal and len(rows) < size + 2) or (has_empty_diagonal and size > len(rows) >= _LEAST_CERTAIN_SIZE))
+    is_nearly_square = is_binary and 1 < len(rows) < size + 2
+    return has_empty_diagonal and (is_nearly_square or size > len(rows) >= _LEAST_CERTAIN_SIZE)
 
 
 def read_matrix(table: Table, context: Context) -> Draft:
@@ -69,15 +78,19 @@ def read_matrix(table: Table, context: Context) -> Draft:
     may_be_blank = any("" in row.cells[has_row_labels:] for row in rows)
     matrix = np.zeros((size, size), bool)
     for place, row in enumerate(rows):
-        entries = row.cells[has_row_labels:]
-        if len(entries) > size or (len(entries) < size and not may_be_blank):
-            raise context.error(f"a row of the matrix needs {size} numbers, not {len(entries)}", row.line)
-        for cell in set(entries):
-            if not _is_entry(cell):
-                raise context.error(f"{quoted(cell)} is not a number", row.line)
-        matrix[place_of[row.cells[0]] if has_row_labels else place, : len(entries)] = [bool(cell) and to_number(cell) != 0 for cell in entries]
+        is_link = _links_in(row.cells[has_row_labels:], size, may_be_blank, row.line, context)
+        matrix[place_of[row.cells[0]] if has_row_labels else place, : len(is_link)] = is_link
     ends, remarks = matrix_ends(matrix)
     context.notices += remarks
     if size < _LEAST_CERTAIN_SIZE and not labels and context.format is None:
         context.notices.append("took the table for an adjacency matrix (--format edgelist says otherwise)")
     return Draft("matrix", names, ends)
+
+
+def _links_in(entries: list[str], size: int, may_be_blank: bool, line: int, context: Context) -> list[bool]:
+    if len(entries) > size or (len(entries) < size and not may_be_blank):
+        raise context.error(f"a row of the matrix needs {size} numbers, not {len(entries)}", line)
+    for cell in dict.fromkeys(entries):
+        if not _is_entry(cell):
+            raise context.error(f"{quoted(cell)} is not a number", line)
+    return [bool(cell) and to_number(cell) != 0 for cell in entries]

@@ -45,7 +45,9 @@ def _unnamed_axes(layout: Layout, context: Context) -> dict[str, int]:
     if end_columns(layout.headings):
         raise context.error("--radius is for positions, but this is a table of links", layout.sample[0].line)
     # One bad cell must not hide an axis: it is reported with its line when the column is read.
-    numeric = [place for place in range(layout.width) if 2 * sum(map(is_number, layout.column(place))) >= len(layout.sample)]
+    numeric = [
+        place for place in range(layout.width) if 2 * sum(map(is_number, layout.column(place))) >= len(layout.sample)
+    ]
     if len(numeric) > 2 and numeric[0] == 0 and _are_identifiers(layout.column(0), len(numeric)):
         numeric = numeric[1:]
     elif len(numeric) == 3 and numeric[0] == 0 and _are_distinct_integers(layout.column(0)):
@@ -82,9 +84,12 @@ def refuse_likely_positions(layout: Layout, context: Context) -> None:
     strangers = set(second) - set(first)
     has_fractions = any("." in cell or "," in cell for cell in second + (first if is_pair_of_axes else []))
     has_other_kind = not any(map(is_number, first)) and has_two_axes
-    if has_other_kind or (len(strangers) * 2 > len(set(second)) and (has_fractions or len(strangers) > 2)) or (has_fractions and is_list_of_points and all(map(is_integer, first))):
+    are_strangers = len(strangers) * 2 > len(set(second)) and (has_fractions or len(strangers) > 2)
+    are_numbered_points = has_fractions and is_list_of_points and all(map(is_integer, first))
+    if has_other_kind or are_strangers or are_numbered_points:
         raise context.error(
-            "these rows look like positions: pass --radius, or --format edgelist if they are links", layout.sample[0].line
+            "these rows look like positions: pass --radius, or --format edgelist if they are links",
+            layout.sample[0].line,
         )
     if has_fractions or is_list_of_points:
         context.notices.append("took the rows for links; if they are positions, pass --radius")

@@ -50,7 +50,7 @@ def scan_links(data: bytes, start: int, shape: Shape) -> tuple[list[str], Array]
             old, names = names.slots, names._replace(slots=np.zeros((2 * len(names.slots), 2), np.int64))
             _rehash(old, names.slots)
     del names
-    spelled = str(spelling[: state[_SPELLED]], "utf-8").split("\n")[:-1]
+    spelled = str(spelling[: state[_SPELLED]].data, "utf-8").split("\n")[:-1]
     # Python knows more kinds of white space than the kernel does.
     if any(name != name.strip() or (shape.delimiter == WHITE_SPACE and len(name.split()) > 1) for name in spelled):
         return None
@@ -138,7 +138,7 @@ def _cell(text: Array, start: int, delimiter: int) -> tuple[int, int, int]:
     end = at
     while end > start and (text[end - 1] == _SPACE or text[end - 1] == _TAB):
         end -= 1
-    if end > start and (text[start] == _QUOTE or text[start] == _PARENTHESIS or text[start] == _BRACE or text[start] == _HASH):
+    if end > start and text[start] in (_QUOTE, _PARENTHESIS, _BRACE, _HASH):
         if text[start] != _QUOTE or not _is_simply_quoted(text, start, end):
             return -1, -1, -1
         return start + 1, end - 1, at
@@ -175,7 +175,9 @@ def _number_of(text: Array, names: _Names, entry: int) -> int:
     start, end, key = names.batch[entry, 0], names.batch[entry, 1], names.batch[entry, 2]
     slot = _home(names.slots, key)
     while names.slots[slot, 1]:
-        if names.slots[slot, 0] == key and (key > 0 or _is_spelled(text, start, end, names, names.slots[slot, 1] >> 32)):
+        if names.slots[slot, 0] == key and (
+            key > 0 or _is_spelled(text, start, end, names, names.slots[slot, 1] >> 32)
+        ):
             return (names.slots[slot, 1] & 0xFFFFFFFF) - 1
         slot = (slot + 1) & (len(names.slots) - 1)
     offset = names.state[_SPELLED]

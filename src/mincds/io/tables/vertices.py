@@ -19,7 +19,9 @@ FLAG_HEADINGS = {"required": "required", "require": "required", "forbidden": "fo
 _DEGREE_RANGES = {"latitude": 90, "longitude": 360}
 
 
-def read_vertices(table: Table, layout: Layout, places: dict[str, int], may_lack_positions: bool, context: Context) -> Draft:
+def read_vertices(
+    table: Table, layout: Layout, places: dict[str, int], may_lack_positions: bool, context: Context
+) -> Draft:
     """A draft with no edges. `places` gives the columns of the id and of the axes, as far as there are any."""
     rows = [row for row in table.rows_from(layout.sample[0].line) if row.cells != layout.headings]
     context.check("vertices", len(rows))
@@ -65,7 +67,13 @@ def _coordinates(rows: list[Row], axis: str, place: int, may_be_empty: bool, tab
     values = np.array([to_number(cell.removesuffix("°")) for cell in cells])
     for index in np.flatnonzero(~(np.abs(values) <= _DEGREE_RANGES.get(axis, 1e150))).tolist():
         if cells[index] or not may_be_empty:
-            fault = "is missing" if not cells[index] else "is not a number" if math.isnan(values[index]) else "is out of range"
+            fault = (
+                "is missing"
+                if not cells[index]
+                else "is not a number"
+                if math.isnan(values[index])
+                else "is out of range"
+            )
             raise context.error(f"the {axis} coordinate {fault}: {quoted(cells[index])}", rows[index].line)
     return values
 
