@@ -18,7 +18,7 @@ from mincds.text import listed, notices, printable
 _COMPRESSORS: dict[str, Callable[..., Any]] = {
     ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
     ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
-    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),
+    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),  # noqa: SIM115 - the caller closes it
 }
 _LISTS = {  # extension: (heading, row)
     **dict.fromkeys((".txt", ".edges", ".edgelist", ""), ("# {n} vertices, {m} edges\n", "{} {}\n")),

@@ -19,6 +19,7 @@ from mincds.terms import terms_of
 from mincds.text import counted
 
 _MOST_NAMES = 130
+_MOST_LEGEND_COLUMNS = 5
 _MOST_VECTOR_ITEMS = 20_000  # More are drawn as pixels, or an SVG would be too heavy to open.
 _MOST_FAINT_LINKS = 150_000  # More would only be a grey wash.
 _FULL_SIZE_VERTICES = 60  # Marks shrink with the root of the number of vertices beyond this.
@@ -111,8 +112,10 @@ def _caption(ax: Axes, graph: Graph, result: Result, made_up: int, scale: float)
     ax.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=20, parse_math=False)
     ax.annotate(details, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, color=style.INK)
     below = -3.2 if graph.geographic else -1.8 if has_own_positions(graph) else 0
+    entries = len(ax.get_legend_handles_labels()[0])
+    columns = entries if entries <= _MOST_LEGEND_COLUMNS else math.ceil(entries / 2)
     legend = ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=-below, ncols=4, frameon=False, fontsize=9
+        loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=-below, ncols=columns, frameon=False, fontsize=9
     )
     for line in legend.get_lines():  # The legend shows each mark at full size, however small it is drawn.
         line.set(

@@ -28,7 +28,7 @@ def write_names(ax: Axes, graph: Graph, points: Array, member: Array) -> None:
         ax.annotate(
             name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…",
             points[vertex],
-            _DIRECTIONS[side] * (5.5 if member[vertex] else 4),
+            _DIRECTIONS[side] * (6.5 if member[vertex] else 4.5),
             textcoords="offset points",
             horizontalalignment=("center", "left", "right")[across],
             verticalalignment=("center", "bottom", "top")[up],

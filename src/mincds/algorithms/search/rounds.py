@@ -33,7 +33,8 @@ class Search:
         """Yields the best solution whenever it may have changed."""
         sweeps = tuning.FIRST_ROUND_SWEEPS
         while not self.pace.is_spent:
-            kinds = (Annealer, Focuser) if Focuser.suits(self.instance, self.best) else (Annealer,)
+            kinds: list[type[Annealer] | type[Focuser]] = [Annealer]
+            kinds += [Focuser] * Focuser.suits(self.instance, self.best)
             for turn, kind in enumerate(kinds):
                 if not self.pace.is_spent:
                     yield from self._round(self._searchers(kind), sweeps, 1 / (len(kinds) - turn))

@@ -106,7 +106,7 @@ class Focuser(Searcher):
     @staticmethod
     def suits(instance: Instance, solution: Array) -> bool:
         is_dense = len(instance.covers.items) >= tuning.FOCUS_LEAST_COVER * instance.sites
-        return instance.is_connected and is_dense and solution.sum() <= tuning.FOCUS_MOST_MEMBERS
+        return instance.is_connected and is_dense and int(solution.sum()) <= tuning.FOCUS_MOST_MEMBERS
 
     def advance(self, sweeps: int, climate: Climate) -> None:
         focus(self.state, self.worker, self.demand, -(-sweeps * self.instance.sites // tuning.VISITS_PER_STEP))

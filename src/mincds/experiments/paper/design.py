@@ -12,11 +12,11 @@ NLOGN, N2, N2LOGN, N3 = "semo:nlogn", "semo:n2", "semo:n2logn", "semo:n3"
 METHODS = ("greedy", NLOGN, N2, N2LOGN, N3, "gsemo")
 LABELS = {
     "greedy": "greedy",
-    NLOGN: "SEMO, n log n",
-    N2: "SEMO, n²",
-    N2LOGN: "SEMO, n² log n",
-    N3: "SEMO, n(n-1)(n-2)",
-    "gsemo": "GSEMO, e·n(n-1)(n-2)",
+    NLOGN: "SEMO at n log n",
+    N2: "SEMO at n²",
+    N2LOGN: "SEMO at n² log n",
+    N3: "SEMO at n(n-1)(n-2)",
+    "gsemo": "GSEMO at e·n(n-1)(n-2)",
     "exact": "exact",
 }
 _LEAST_SIZE = 5

@@ -1,0 +1,39 @@
+import math
+
+import networkx as nx
+import numpy as np
+from hypothesis import given
+
+import mincds
+from mincds.algorithms.auto import minimal
+from mincds.algorithms.greedy import greedy_chain
+
+import oracles
+from strategies import graphs, problem_for, vertices_in
+
+
+@given(graphs(3, 18))
+def test_it_adds_what_the_quadratic_version_adds(graph):
+    assert greedy_chain(problem_for(graph)).tolist() == oracles.greedy(graph)
+
+
+@given(graphs(2, 11))
+def test_it_is_within_the_guarantee(graph):
+    ratio = 2 + math.log(max(degree for _, degree in graph.degree))
+    assert mincds.solve(graph, "greedy").size <= ratio * oracles.optimum(graph)
+
+
+@given(graphs(most=30) | graphs(most=20, connected=False))
+def test_pruning_leaves_a_minimal_backbone(graph):
+    kept = vertices_in(minimal(problem_for(graph), np.ones(len(graph), bool)))
+    assert oracles.is_backbone(graph, kept)
+    assert oracles.is_minimal(graph, kept)
+
+
+def test_pruning_copes_with_long_cycles():
+    """Here floods are long, so the other way of pruning takes over."""
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 400, periodic=(False, True)))
+    kept = vertices_in(minimal(problem_for(graph), np.ones(len(graph), bool)))
+    assert oracles.is_backbone(graph, kept)
+    spare = kept - set(nx.articulation_points(graph.subgraph(kept)))
+    assert not any(nx.is_dominating_set(graph, kept - {vertex}) for vertex in spare)

@@ -1,0 +1,103 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import networkx as nx
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mincds.algorithms.reductions import reduced, unreduced
+from mincds.algorithms.rng import new_rng
+from mincds.algorithms.search.forest import members
+from mincds.algorithms.search.regions import Regions
+from mincds.algorithms.search.searchers import Annealer, Focuser, RegionalAnnealer, climate_at
+from mincds.algorithms.search.state import PRICE, UNCOVERED, UNIT, prices_of
+from mincds.algorithms.search.trade import traded
+
+import oracles
+from strategies import graphs, graphs_with_terms, problem_for, rows_of, seeds, vertices_in
+
+LIVELY = climate_at(0, 100)._replace(temperature=0.6 * UNIT, detour=0.3)
+
+
+def _searcher(kind, instance, seed):
+    start = instance.pruned(np.ones(instance.sites, bool))
+    return kind(instance, start, prices_of(instance, start), new_rng(seed))
+
+
+def _check_tree(instance, forest):
+    chosen, links, parent = members(forest), rows_of(instance.links), forest.parent.tolist()
+    tree = nx.Graph((site, parent[site]) for site in vertices_in(chosen))
+    assert nx.is_tree(tree)
+    assert tree.degree(instance.sites) == len(set(instance.component))
+    assert all(parent[site] == instance.sites or parent[site] in links[site] for site in vertices_in(chosen))
+    assert all(chosen[site] for site in tree if site != instance.sites)
+    assert chosen[instance.fixed].all()
+    children = np.bincount(forest.parent[:-1][chosen], minlength=instance.sites)[: instance.sites]
+    assert (forest.children[:-1] == children + instance.fixed).all()
+
+
+def _check_coverage(instance, chosen, coverage):
+    loss = np.zeros(instance.sites, int)
+    for client, sites in enumerate(rows_of(instance.coverers)):
+        coverers = [site for site in sites if chosen[site]]
+        assert coverage.coverers[client] == len(coverers)
+        if len(coverers) == 1:
+            assert coverage.owner[client] == coverers[0]
+            loss[coverers[0]] += coverage.penalty[client]
+    assert (coverage.loss[:-1] == loss)[~instance.fixed].all()
+
+
+def _check_demand(instance, chosen, coverage, demand):
+    uncovered = coverage.coverers == 0
+    assert set(demand.uncovered.items[: demand.uncovered.size[0]]) == vertices_in(uncovered)
+    assert set(demand.members.items[: demand.members.size[0]]) == vertices_in(chosen & ~instance.fixed)
+    assert demand.gain.tolist() == [(coverage.penalty * uncovered)[row].sum() for row in rows_of(instance.covers)]
+    assert demand.linked_members.tolist() == [chosen[row].sum() for row in rows_of(instance.links)]
+
+
+@given(graphs_with_terms(4, 40, connected=True), seeds, st.sampled_from([Annealer, Focuser]), st.booleans())
+def test_every_incremental_array_equals_its_recomputation(case, seed, kind, reduces):
+    graph, terms = case
+    reduction = (reduced if reduces else unreduced)(problem_for(graph, cost=terms["cost"], require=terms["require"]))
+    instance = reduction.instance
+    searcher = _searcher(kind, instance, seed)
+    for sweeps in (1, 1, 2, 5, 20):
+        searcher.advance(sweeps, LIVELY)
+        state, chosen = searcher.state, members(searcher.state.forest)
+        _check_tree(instance, state.forest)
+        _check_coverage(instance, chosen, state.coverage)
+        assert searcher.worker.tally[PRICE] == state.price[:-1][chosen].sum()
+        assert searcher.worker.tally[UNCOVERED] == (state.coverage.coverers == 0).sum()
+        assert not searcher.worker.relief.any()
+        if kind is Focuser:
+            _check_demand(instance, chosen, state.coverage, searcher.demand)
+    assert all(oracles.is_backbone(graph, vertices_in(reduction.expanded(one))) for one in searcher.solutions())
+
+
+def test_workers_in_regions_keep_the_books_right_in_any_order():
+    instance = reduced(problem_for(nx.triangular_lattice_graph(8, 200))).instance
+    start, outcomes = instance.pruned(np.ones(instance.sites, bool)), []
+    with ThreadPoolExecutor(3) as pool:
+        for mapper in (map, pool.map):
+            rngs = [new_rng(0, worker) for worker in range(3)]
+            searcher = RegionalAnnealer(Regions(instance, 3), start, prices_of(instance, start), rngs, mapper)
+            for _ in range(10):
+                searcher.advance(5, LIVELY)
+                _check_tree(instance, searcher.state.forest)
+            outcomes.append(members(searcher.state.forest))
+            _check_coverage(instance, outcomes[-1], searcher.state.coverage)
+    assert (outcomes[0] == outcomes[1]).all()
+    assert (outcomes[0] != start).any()
+
+
+@given(graphs(5, 60), seeds)
+def test_trading_regions_gives_a_solution_no_dearer_than_either(graph, seed):
+    reduction = unreduced(problem_for(graph))
+    parents = []
+    for offset in range(2):
+        searcher = _searcher(Annealer, reduction.instance, seed + offset)
+        searcher.advance(3, LIVELY)
+        parents.append(searcher.solutions()[0])
+    child = traded(reduction.instance, *parents)
+    assert oracles.is_backbone(graph, vertices_in(reduction.expanded(child)))
+    assert child.sum() <= min(parent.sum() for parent in parents)

@@ -1,0 +1,117 @@
+import json
+import os
+import pty
+import resource
+import signal
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import mincds
+
+RING = "a b\nb c\nc d\nd e\ne a\n"
+PROMISED_KEYS = {"format_version", "method", "seed", "iterations", "seconds", "graph", "feasible", "backbone"}
+PROMISED_KEYS |= {"size", "cost", "lower_bound", "optimal", "front"}
+
+
+def test_solve_then_verify(cli, write, tmp_path):
+    write("ring.txt", RING)
+    done = cli("solve", "ring.txt", "--method", "semo", "--iterations", 2000, "--json", "--output", "r.json")
+    record = json.loads(done.stdout)
+    assert record == json.loads((tmp_path / "r.json").read_text())
+    assert record.keys() >= PROMISED_KEYS
+    assert (done.returncode, record["size"], record["front"][-1]) == (0, 3, [2, 3])
+    assert cli("verify", "ring.txt", "r.json").stdout == "valid: a backbone of 3 vertices\n"
+
+
+def test_verify_names_the_faults(cli, write):
+    done = cli("verify", "-", write("s.txt", "b\nd\n"), stdin="a b\nb c\nc d\nd e\ne f\n")
+    assert done.returncode == 1
+    assert "undominated (1): f" in done.stdout
+    assert "2 pieces" in done.stdout
+
+
+def test_no_backbone_is_status_1(cli):
+    done = cli("solve", "-", "--method", "semo", "--iterations", 1, "--json", stdin=RING)
+    assert (done.returncode, json.loads(done.stdout)["backbone"]) == (1, None)
+    done = cli("solve", "-", "--forbid", "a,c", stdin=RING)
+    assert (done.returncode, "forbidding a, c cuts" in done.stdout) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "bad.gr"], "bad.gr, line 2"),
+        (["solve", "bad.gr", "--output", "nowhere/r.json"], "does not exist"),
+        (["solve", "ring.txt", "--output", "ring.txt"], "it is an input"),
+        (["solve", "ring.txt", "--output", "r.sol"], "vertex numbers"),
+        (["solve", "ring.txt", "--plot", "r.bmp"], ".png, .svg, .pdf"),
+        (["generate", "ba", "3", "--output", "g.txt"], "4 or more"),
+    ],
+)
+def test_bad_input_gets_one_message_and_status_2(cli, write, arguments, message):
+    write("bad.gr", "p ds 2 1\n1 5\n")
+    write("ring.txt", RING)
+    done = cli(*arguments)
+    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
+    assert message in done.stderr
+
+
+def test_a_huge_heading_is_refused_under_a_cap_on_memory(cli):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+
+    done = cli("info", "-", stdin="p ds 900000000 1\n1 2\n", preexec_fn=cap)
+    assert (done.returncode, "limit" in done.stderr) == (2, True)
+
+
+def test_info(cli):
+    facts = json.loads(cli("info", "-", "--json", stdin="to;from\na;b\nb;a\nc;d\n").stdout)
+    assert [facts[key] for key in ("format", "vertices", "edges", "components")] == ["csv", 4, 2, 2]
+    assert "merged 1 repeated edge" in cli("info", "-", stdin="a b\nb a\n").stdout
+
+
+def test_generate(cli, tmp_path):
+    for model, name in (("ba", "ba.gr.gz"), ("er", "er.txt"), ("udg", "udg.graphml")):
+        assert cli("generate", model, 60, "--seed", 2, "--output", name).returncode == 0
+    ba, er, udg = (mincds.read_graph(tmp_path / name) for name in ("ba.gr.gz", "er.txt", "udg.graphml"))
+    assert [(graph.vertices, graph.components) for graph in (ba, er, udg)] == [(60, 1)] * 3
+    assert ba.edges == 4 + 2 * 56
+    assert 2 * udg.edges == (np.linalg.norm(udg.positions[:, None] - udg.positions, axis=2) <= 1).sum() - 60
+
+
+def _wait_for(terminal, words):
+    shown = b""
+    while words not in shown:
+        shown += os.read(terminal, 4096)
+
+
+@pytest.mark.parametrize(
+    ("options", "number"),
+    [
+        (["--time-limit", 250], signal.SIGINT),
+        (["--method", "exact"], signal.SIGTERM),
+        (["--method", "semo", "--start", "greedy"], signal.SIGINT),
+    ],
+)
+def test_a_terminal_shows_progress_and_a_signal_keeps_the_best(start_cli, tmp_path, options, number):
+    graph = nx.random_regular_graph(6, 2000, seed=1)
+    nx.write_edgelist(graph, tmp_path / "g.txt")
+    terminal, its_end = pty.openpty()
+    process = start_cli("solve", "g.txt", *options, "-o", "r.json", stderr=its_end, env=os.environ | {"TERM": "xterm"})
+    os.close(its_end)
+    _wait_for(terminal, b"bound")
+    process.send_signal(number)
+    assert process.wait(60) == 130
+    os.close(terminal)
+    assert mincds.verify(graph, tmp_path / "r.json").valid
+
+
+def test_a_long_run_is_announced_and_a_pipe_gets_no_bar(start_cli, tmp_path):
+    nx.write_edgelist(nx.cycle_graph(5000), tmp_path / "g.txt")
+    process = start_cli("solve", "g.txt", "--method", "semo")
+    line = next(line for line in process.stderr if "compiling" not in line)
+    assert "will take about" in line
+    assert "--method auto" in line
+    assert "\x1b" not in line
