@@ -59,7 +59,9 @@ def test_many_components_are_all_searched():
 
 def test_the_callback_sees_each_improvement_and_can_stop_the_run():
     seen = []
-    result = mincds.solve(generate("udg", 2000), time_limit=600, callback=lambda now: seen.append(now) or len(seen) == 2)
+    result = mincds.solve(
+        generate("udg", 2000), time_limit=600, callback=lambda now: seen.append(now) or len(seen) == 2
+    )
     assert seen[0].size > seen[1].size >= result.size
     assert [now.size for now in result.history] == sorted((now.size for now in result.history), reverse=True)
 

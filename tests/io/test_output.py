@@ -10,13 +10,15 @@ from hypothesis import strategies as st
 import mincds
 from mincds.io.atomic import replacing
 
-AWKWARD = ["end", "=1+1", "+x", "@a", "<b>&\"", "a,b", "#4", "c d", "007", "$x$", "\x1b[31m", " pad ", "'q", "é", "z"]
+AWKWARD = ["end", "=1+1", "+x", "@a", '<b>&"', "a,b", "#4", "c d", "007", "$x$", "\x1b[31m", " pad ", "'q", "é", "z"]
 PATH = list(itertools.pairwise(AWKWARD))
 FORMAT_1 = Path(__file__).parent.parent / "fixtures" / "format-1"
 
 
 @pytest.mark.parametrize("extension", [".json", ".txt", ".csv", ".graphml", ".gexf"])
-@given(names=st.just(AWKWARD) | st.lists(st.text("ab1 ,;\"'=#-<&\\\né", min_size=1, max_size=3), min_size=3, unique=True))
+@given(
+    names=st.just(AWKWARD) | st.lists(st.text("ab1 ,;\"'=#-<&\\\né", min_size=1, max_size=3), min_size=3, unique=True)
+)
 def test_each_output_reads_back(tmp_path, extension, names):
     graph, path = nx.path_graph(names), tmp_path / f"out{extension}"
     result = mincds.solve(graph, "greedy")
@@ -65,7 +67,12 @@ def test_a_result_reads_back_whole(tmp_path):
 
 def test_a_result_of_format_1_opens():
     result = mincds.read_result(FORMAT_1 / "result.json")
-    assert (result.backbone, result.cost, result.optimal, result.required) == (["gate", "pump", "007"], 4.5, True, ["gate"])
+    assert (result.backbone, result.cost, result.optimal, result.required) == (
+        ["gate", "pump", "007"],
+        4.5,
+        True,
+        ["gate"],
+    )
     assert mincds.verify(FORMAT_1 / "ring.csv", FORMAT_1 / "result.json").valid
 
 

@@ -138,3 +138,10 @@ def test_the_compiled_scanner_reads_what_the_careful_reader_does(graph, mark, na
         patch.setattr(links, "_row_by_row", None)
         fast = read(text)
     assert (fast.names, edges_of(fast)) == (careful.names, edges_of(careful))
+
+
+def test_a_table_of_vertices_needs_a_header_but_no_numbers():
+    graph = read("a b\nb c\n", nodes=io.StringIO("Site plan\nid,required\na,yes\nb,\nc,\n"))
+    assert graph.required.tolist() == [True, False, False]
+    with pytest.raises(mincds.InputError, match="line 1: a table of vertices needs a header"):
+        read("a b\nb c\n", nodes=io.StringIO("a,1\nb,2\n"))

@@ -2,14 +2,16 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Hashable
+from itertools import compress
 from typing import Any
 
 from mincds.errors import InputError
 from mincds.graph import Graph
 from mincds.io.context import Context
 from mincds.io.decoding import normalised
-from mincds.io.escaping import fit_for_xml, name_in_cell, name_on_line
+from mincds.io.escaping import fit_for_xml, name_in_cell, name_on_line, spreadsheet_cell
 from mincds.io.node_link import parse_json
 from mincds.io.output import LIST_EXTENSIONS, PACE_EXTENSIONS
 from mincds.io.source import is_workbook, load, name_of
@@ -39,7 +41,9 @@ def read_backbone(path: str | os.PathLike[str], graph: Graph) -> list[Hashable]:
     context = Context(name_of(path))
     data = load(path, context)
     names = (
-        _from_table(workbook_table(data, context), context) if is_workbook(data) else _from_text(data, graph, context)
+        _from_table(workbook_table(data, context), graph, context)
+        if is_workbook(data)
+        else _from_text(data, graph, context)
     )
     for notice in context.notices:
         notices.warning(notice)
@@ -53,7 +57,7 @@ def _from_text(data: bytes, graph: Graph, context: Context) -> list[Any]:
     if re.match(rb"\s*<(\?xml|graphml|gexf)", data):
         return _from_xml(data, graph, context)
     if context.extension not in LIST_EXTENSIONS[:-1] and _TABLE_HEADER.search(data[:4096]):
-        return _from_table(text_table(data, context), context)
+        return _from_table(text_table(data, context), graph, context)
     return _from_lines(data.decode().split("\n"), NameIndex(graph.names), context)
 
 
@@ -78,16 +82,22 @@ def _from_xml(data: bytes, graph: Graph, context: Context) -> list[Any]:
     return [original.get(str(name), name) for name, flag in flags if str(flag).lower() in ("true", "1", "1.0")]
 
 
-def _from_table(table: Table, context: Context) -> list[Any]:
+def _from_table(table: Table, graph: Graph, context: Context) -> list[Any]:
     for header in table.sample:
         headings = [cell.casefold() for cell in header.cells]
         if "vertex" in headings and "backbone" in headings:
             rows = list(table.rows_from(header.line + 1))
-            flags = flags_in(rows, headings.index("backbone"), "backbone", context)
-            return [
-                name_in_cell(row.cell(headings.index("vertex"))) for row, flag in zip(rows, flags, strict=True) if flag
-            ]
+            names = _untrimmed([row.cell(headings.index("vertex")) for row in rows], graph)
+            return list(compress(names, flags_in(rows, headings.index("backbone"), "backbone", context)))
     raise context.error("expected the columns 'vertex' and 'backbone'")
+
+
+def _untrimmed(cells: list[str], graph: Graph) -> list[Hashable]:
+    """Reading trims a cell, though a name may end in a space. Names that then look alike are taken in their order."""
+    written_as = defaultdict(list)
+    for name in reversed(graph.names):
+        written_as[spreadsheet_cell(name).strip()].append(name)
+    return [written_as[cell].pop() if written_as[cell] else name_in_cell(cell) for cell in cells]
 
 
 def _from_lines(lines: list[str], index: NameIndex, context: Context) -> list[Any]:

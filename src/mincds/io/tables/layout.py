@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mincds.coordinates import coordinate_columns
 from mincds.io.context import Context
 from mincds.io.tables.table import Row, Table, is_integer, is_number
-from mincds.io.tables.vocabulary import end_columns, heading_words
+from mincds.io.tables.vocabulary import end_columns, heading_words, identifier_column
 from mincds.names import nearest
 from mincds.text import counted, listed, quoted
 
@@ -58,7 +58,8 @@ def _known_header(rows: list[Row], context: Context) -> int | None:
     wanted = {name.casefold() for name in requested_columns(context).values() if not is_integer(name)}
     for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         is_wanted = wanted and wanted <= {cell.casefold() for cell in row.cells}
-        if is_wanted or _heads_links(row, rows) or _heads_positions(row, rows, rows[place + 1 :]):
+        is_expected = context.header and len(row.cells) > 1 and identifier_column(row.cells) is not None
+        if is_wanted or is_expected or _heads_links(row, rows) or _heads_positions(row, rows, rows[place + 1 :]):
             return place
     return None
 

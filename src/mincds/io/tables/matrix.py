@@ -3,6 +3,7 @@
 import numpy as np
 
 from mincds.convert import matrix_ends
+from mincds.coordinates import coordinate_columns
 from mincds.graph import NumberedNames
 from mincds.io.context import Context, Draft
 from mincds.io.tables.table import Row, Table, is_number, to_number
@@ -54,8 +55,8 @@ def is_matrix(table: Table) -> bool:
         return False
     is_binary = all(not cell or to_number(cell) in (0, 1) for row in entries for cell in row)
     has_empty_diagonal = all(not any(map(to_number, filter(None, row[at : at + 1]))) for at, row in enumerate(entries))
-    if labels and has_row_labels:
-        return True
+    if labels and (has_row_labels or coordinate_columns(labels)):
+        return has_row_labels
     if len(rows) == size:
         return is_binary or has_empty_diagonal or size >= _LEAST_CERTAIN_SIZE
     # Not square within the sample: a large matrix, or a damaged one that must not pass for links.

@@ -1,5 +1,6 @@
 """The table of vertices that `--nodes` joins to a graph."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from mincds.text import counted, listed
 
 
 def read_node_table(table: Table, context: Context) -> Draft:
-    layout = find_layout(table, context)
-    if layout.header is None or all(map(is_number, layout.headings)):
-        raise context.error("a table of vertices needs a header, such as 'id,cost'", layout.sample[0].line)
+    layout = find_layout(table, replace(context, header=True))
+    assert layout.header is not None
+    if any(map(is_number, layout.headings[:2])):
+        raise context.error("a table of vertices needs a header, such as 'id,cost'", layout.header.line)
     places = {"id": identifier_column(layout.headings) or 0} | coordinate_columns(layout.headings)
     if list(places.values()).count(places["id"]) > 1:
         raise context.error("a table of vertices needs a column of names, such as 'id'", layout.header.line)

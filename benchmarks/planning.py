@@ -1,0 +1,40 @@
+"""Repair after 1 % of a large network fails, and a picture of 100,000 positions."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import mincds
+from mincds.experiments.generators import generate
+from mincds.graph import subgraph
+from mincds.plot.figure import save_picture
+
+import common
+
+
+def repairs(graph):
+    earlier = mincds.solve(graph, time_limit=5)
+    survivors = subgraph(graph, np.sort(np.random.default_rng(0).permutation(graph.vertices)[graph.vertices // 100 :]))
+    for options in ({"least_change": True}, {"least_change": True, "time_limit": 1}, {}, {"time_limit": 1}):
+        result, seconds = common.timed(lambda options=options: mincds.solve(survivors, start=earlier, **options))
+        assert mincds.verify(survivors, result).valid
+        times = {"valid after": result.history[0].seconds, "seconds": seconds}
+        yield {"options": options, "size": result.size, "new, %": 100 * len(result.added) / result.size} | times
+
+
+def picture_seconds():
+    graph = generate("udg", 100_000)
+    result = mincds.solve(graph, time_limit=1)
+    with tempfile.TemporaryDirectory() as folder:
+        for name in ("p.png", "p.svg", "p.pdf"):
+            seconds = common.timed(lambda name=name: save_picture(Path(folder, name), graph, result))[1]
+            yield f"100,000 positions as {name[2:]}: {seconds:.1f} s."
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("graph", nargs="?", help="by default, a generated unit-disk graph of 100,000 vertices")
+    path = parser.parse_args().graph
+    common.report(list(repairs(mincds.read_graph(path) if path else generate("udg", 100_000))), picture_seconds())
