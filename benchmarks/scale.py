@@ -1,4 +1,4 @@
-"""Time to a first answer, the time limit and memory, at 10⁵ and 10⁶ vertices. A star and a path expose quadratic steps."""
+"""The first answer, the time limit and memory at scale. A star and a path expose quadratic steps."""
 
 import tempfile
 from pathlib import Path

@@ -9,7 +9,7 @@ from pathlib import Path
 import common
 
 PROGRAM = Path(sys.executable).with_name("mincds")
-SMALL_SOLVE = ["solve", Path(__file__).parent.parent / "examples" / "sensors.csv", "--radius", "30"]
+SMALL_SOLVE = ["solve", Path(__file__).parent.parent / "examples" / "sensors.csv", "--radius", "34"]
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache:

@@ -1,4 +1,5 @@
 import copy
+import itertools
 import json
 import math
 
@@ -30,7 +31,7 @@ def test_the_null_graph_is_an_error():
 
 def test_any_hashable_is_a_vertex_and_the_graph_is_left_alone(caplog):
     names = [("a", 1), frozenset([2]), 3.5, "3.5", 7]
-    graph = nx.MultiDiGraph([*zip(names, names[1:], strict=False), (7, 7), (7, "3.5")])
+    graph = nx.MultiDiGraph([*itertools.pairwise(names), (7, 7), (7, "3.5")])
     before = copy.deepcopy(graph)
     result = mincds.solve(graph)
     assert result.backbone == names[1:-1]

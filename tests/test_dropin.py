@@ -4,9 +4,12 @@ from hypothesis import given
 from networkx.algorithms.tests import test_dominating
 
 import mincds
+from mincds.algorithms.growth import grown_backbone
+from mincds.algorithms.lists import make_lists
+from mincds.convert import networkx_rows
 
 import oracles
-from strategies import graphs
+from strategies import graphs, vertices_in
 
 # The one left out pins the very set that networkx's heuristic finds.
 NETWORKX_TESTS = [
@@ -48,3 +51,10 @@ def test_views_and_directed_graphs():
     assert mincds.connected_dominating_set(nx.cycle_graph("abcdef").subgraph("abcd")) == {"b", "c"}
     with pytest.raises(nx.NetworkXNotImplemented):
         mincds.connected_dominating_set(nx.DiGraph([(1, 2)]))
+
+
+@given(graphs(2, 60))
+def test_it_grows_the_tree_that_networkx_grows_and_so_is_never_larger(graph):
+    theirs = nx.connected_dominating_set(graph)
+    assert vertices_in(grown_backbone(make_lists(*networkx_rows(graph)[1:]))) == theirs
+    assert len(mincds.connected_dominating_set(graph)) <= len(theirs)

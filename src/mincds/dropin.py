@@ -7,18 +7,19 @@ import numpy as np
 
 from mincds.algorithms.auto import minimal
 from mincds.algorithms.greedy import greedy_backbone
-from mincds.algorithms.lists import make_lists, renamed_graph
+from mincds.algorithms.growth import grown_backbone
+from mincds.algorithms.lists import make_lists, renamed_graph, row_of_each_item
 from mincds.algorithms.problem import Problem
 from mincds.convert import networkx_rows
-from mincds.graph import label_components
 
 
 def connected_dominating_set(G: Any) -> set[Hashable]:
     """A small connected dominating set of a connected, undirected networkx graph, in O(m log n).
 
-    It is the greedy set of Ruan et al., within 2 + ln Δ of the least, less every vertex that it can spare. The same
-    graph always gives the same set. Raises `NetworkXNotImplemented` if the graph is directed, and `NetworkXError` if
-    it is not connected. `solve` finds smaller sets, given more time.
+    It is the smaller of two greedy sets, less every vertex that it can spare: that of Ruan et al., within 2 + ln Δ of
+    the least, and that of Guha and Khuller, which networkx returns. The same graph always gives the same set. Raises
+    `NetworkXNotImplemented` if the graph is directed, and `NetworkXError` if it is not connected. `solve` finds smaller
+    sets, given more time.
 
     >>> import networkx
     >>> connected_dominating_set(networkx.path_graph(5))
@@ -31,10 +32,14 @@ def connected_dominating_set(G: Any) -> set[Hashable]:
     if len(G) == 0:
         return set()
     names, starts, neighbours = networkx_rows(G)
-    graph = renamed_graph(make_lists(starts, neighbours), np.arange(len(names), dtype=np.int32))  # Drops the loops.
-    component = label_components(graph.starts.view(np.int32), graph.items.view(np.int32))
-    if component.any():
+    graph = make_lists(starts, neighbours)
+    if (row_of_each_item(graph) == neighbours).any():
+        graph = renamed_graph(graph, np.arange(len(names), dtype=np.int32))  # Drops the loops.
+    if (grown := grown_backbone(graph)) is None:
         raise networkx.NetworkXError("G must be a connected graph")
     nobody = np.zeros(len(names), bool)
-    problem = Problem(graph, component, np.ones(len(names)), nobody, nobody)
-    return set(map(names.__getitem__, np.flatnonzero(minimal(problem, greedy_backbone(problem))).tolist()))
+    problem = Problem(graph, np.zeros(len(names), np.int32), np.ones(len(names)), nobody, nobody)
+    chosen = minimal(problem, greedy_backbone(problem))
+    if grown.sum() < chosen.sum():
+        chosen = minimal(problem, grown)
+    return set(map(names.__getitem__, np.flatnonzero(chosen).tolist()))

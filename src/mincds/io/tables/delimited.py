@@ -45,11 +45,17 @@ def _delimiter(sample: list[str], context: Context) -> str | None:
         return "\t"
     shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in "\t;,|"}
     marks = [mark for mark in shares if shares[mark] >= 0.5 and not _is_incidental(mark, lines)]
+    if "," in marks and all(shares[mark] < 1 for mark in "\t;") and _has_even_commas(lines):
+        return ","
     # Semicolons and tabs go with decimal commas, so they win unless commas are clearly on more lines.
     best = max(marks, key=lambda mark: shares[mark] + 0.25 * (mark in "\t;"), default=None)
     if best is None and lines and (context.format == "csv" or context.extension == ".csv"):
         return next((mark for mark in ";," if mark in lines[-1] and not _is_incidental(mark, lines)), None)
     return best
+
+
+def _has_even_commas(lines: list[str]) -> bool:
+    return {line.count(",") for line in lines} == {max(2, lines[0].count(","))}
 
 
 def _is_incidental(mark: str, lines: list[str]) -> bool:
