@@ -61,13 +61,15 @@ def _call_the_steps_around_the_search() -> None:
 def _call_the_searchers() -> None:
     from mincds.algorithms.reductions import unreduced
     from mincds.algorithms.rng import new_rng
+    from mincds.algorithms.search.focus import Manner
     from mincds.algorithms.search.searchers import Annealer, Focuser, climate_at
     from mincds.algorithms.search.state import prices_of
 
     instance = unreduced(_torus()).instance
     everything = np.ones(instance.sites, bool)
-    for kind in (Annealer, Focuser):
-        kind(instance, everything, prices_of(instance, everything), new_rng(0)).advance(1, climate_at(0, 1))
+    beginning = instance, everything, prices_of(instance, everything), new_rng(0)
+    for searcher in (Annealer(*beginning), Focuser(*beginning, Manner(0.0, 0.0, 1))):
+        searcher.advance(1, climate_at(0, 1))
 
 
 @contextlib.contextmanager

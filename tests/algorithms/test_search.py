@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from mincds.algorithms.reductions import reduced, unreduced
 from mincds.algorithms.rng import new_rng
+from mincds.algorithms.search.focus import Manner
 from mincds.algorithms.search.forest import members
 from mincds.algorithms.search.regions import Regions
 from mincds.algorithms.search.searchers import Annealer, Focuser, RegionalAnnealer, climate_at
@@ -21,7 +22,8 @@ LIVELY = climate_at(0, 100)._replace(temperature=0.6 * UNIT, detour=0.3)
 
 def _searcher(kind, instance, seed):
     start = instance.pruned(np.ones(instance.sites, bool))
-    return kind(instance, start, prices_of(instance, start), new_rng(seed))
+    manner = [Manner(0.05, 0.1, 1 + seed % 4)] if kind is Focuser else []
+    return kind(instance, start, prices_of(instance, start), new_rng(seed), *manner)
 
 
 def _check_tree(instance, forest):

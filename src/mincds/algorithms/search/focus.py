@@ -1,55 +1,59 @@
 """Focused search, for graphs in which a sweep would spend its time on hopeless outsiders.
 
-The set is kept just cheaper than the best solution. Each step serves one uncovered client with its best site, gives
+The set is kept just cheaper than the best solution. Each step serves one uncovered client with a promising site, gives
 up the member that is missed least, and makes the clients still uncovered weigh more.
 """
 
-import math
+from typing import NamedTuple
 
 from mincds.algorithms.compiled import helper, kernel
-from mincds.algorithms.lists import NONE, row
+from mincds.algorithms.lists import NONE
 from mincds.algorithms.rng import below
 from mincds.algorithms.search import tuning
+from mincds.algorithms.search.candidates import best_swap
+from mincds.algorithms.search.coverage import change_penalty
 from mincds.algorithms.search.demand import Demand, add_gain, record_move
 from mincds.algorithms.search.exchange import (
-    clear_reliefs,
-    leaf_can_leave,
     pass_root_on,
     start_at_linked_members,
     start_at_spare_link,
     swap,
     use_spare_link,
-    weigh_outsider,
 )
-from mincds.algorithms.search.forest import ground, is_free_leaf
-from mincds.algorithms.search.state import BEST_PRICE, PRICE, State, Worker, keep_if_best, leave
-from mincds.algorithms.search.walk import can_leave, climb
+from mincds.algorithms.search.forest import ground
+from mincds.algorithms.search.state import BEST_PRICE, PRICE, UNIT, State, Worker, keep_if_best, leave
+from mincds.algorithms.search.walk import climb
+
+
+class Manner(NamedTuple):
+    rise: float  # of an uncovered client's penalty in each step, as a share of its first
+    fading: float  # the share of what it has gained that a penalty loses in each period
+    tries: int  # the swaps compared in a step
 
 
 @kernel
-def focus(state: State, worker: Worker, demand: Demand, steps: int) -> None:
+def focus(state: State, worker: Worker, demand: Demand, manner: Manner, steps: int) -> None:
+    period = max(tuning.FADING_STEPS, len(state.coverage.penalty) // tuning.CLIENTS_FADED_PER_STEP)
     for _ in range(steps):
         demand.step[0] += 1
+        if demand.step[0] % period == 0:
+            _fade_penalties(state, demand, manner.fading)
         for _ in range(tuning.SHUFFLES):
             _shuffle_tree(state, worker, demand)
-        entering = NONE
-        if worker.tally[PRICE] < worker.tally[BEST_PRICE]:
-            entering = _best_to_enter(state, worker, demand)
-            _weigh_uncovered(state, demand)
-            if entering == NONE:
-                continue
-        _move(state, worker, demand, entering)
+        room = worker.tally[BEST_PRICE] - worker.tally[PRICE]
+        entering, leaving = best_swap(state, worker, demand, room, manner.tries)
+        if room > 0:
+            _weigh_uncovered(state, demand, int(manner.rise * UNIT))
+        _move(state, worker, demand, entering, leaving)
         keep_if_best(state.forest, worker)
 
 
 @helper
-def _move(state: State, worker: Worker, demand: Demand, entering: int) -> None:
-    """Brings in the site, if there is one, and makes room for it if the set would not be cheaper than the best."""
-    walkers = 0 if entering == NONE else start_at_linked_members(state, worker, entering)
-    leaving = NONE
-    if entering == NONE or worker.tally[PRICE] + state.price[entering] >= worker.tally[BEST_PRICE]:
-        leaving = _least_missed(state, worker, demand, entering, walkers)
+def _move(state: State, worker: Worker, demand: Demand, entering: int, leaving: int) -> None:
     if entering != NONE:
+        walkers = start_at_linked_members(state, worker, entering)
+        if leaving != NONE and state.forest.children[leaving] > 0:
+            climb(state.forest, worker.walk, walkers, tuning.LONG_CLIMB)
         swap(state, worker, entering, leaving, walkers)
     elif leaving != NONE:
         leave(state, worker, leaving)
@@ -59,11 +63,20 @@ def _move(state: State, worker: Worker, demand: Demand, entering: int) -> None:
 
 
 @helper
-def _weigh_uncovered(state: State, demand: Demand) -> None:
+def _weigh_uncovered(state: State, demand: Demand, rise: int) -> None:
     for index in range(demand.uncovered.size[0]):
         client = demand.uncovered.items[index]
-        state.coverage.penalty[client] += 1
-        add_gain(demand, client, 1)
+        state.coverage.penalty[client] += rise
+        add_gain(demand, client, rise)
+
+
+@helper
+def _fade_penalties(state: State, demand: Demand, fading: float) -> None:
+    for client in range(len(state.coverage.penalty)):
+        change = -int((state.coverage.penalty[client] - UNIT) * fading)
+        change_penalty(state.coverage, client, change)
+        if state.coverage.coverers[client] == 0:
+            add_gain(demand, client, change)
 
 
 @helper
@@ -76,40 +89,3 @@ def _shuffle_tree(state: State, worker: Worker, demand: Demand) -> None:
     if start_at_spare_link(state, worker, site):
         climb(state.forest, worker.walk, 2, tuning.LONG_CLIMB)
         use_spare_link(state, worker)
-
-
-@helper
-def _best_to_enter(state: State, worker: Worker, demand: Demand) -> int:
-    """For a random uncovered client, the site that gains most for its price; of equals, the longest at rest."""
-    client = demand.uncovered.items[below(worker.rng, demand.uncovered.size[0])]
-    rested_before = demand.step[0] - 1 - below(worker.rng, tuning.TABU_STEPS)
-    best, best_worth = NONE, 0.0
-    for site in row(demand.coverers, client):
-        worth, moved_at = demand.gain[site] / state.price[site], demand.moved_at[site]
-        is_better = worth > best_worth or (worth == best_worth and moved_at < demand.moved_at[best])
-        if is_better and demand.linked_members[site] > 0 and moved_at < rested_before:
-            best, best_worth = site, worth
-    return best
-
-
-@helper
-def _least_missed(state: State, worker: Worker, demand: Demand, entering: int, walkers: int) -> int:
-    """Of the leaves, and the members that the entering site makes dispensable, the one to give up."""
-    touched = trail_length = 0
-    if entering != NONE:
-        touched = weigh_outsider(state, worker, entering)[1]
-        trail_length = climb(state.forest, worker.walk, walkers, tuning.LONG_CLIMB)
-    rested_before = demand.step[0] - below(worker.rng, tuning.TABU_STEPS)
-    best, least_missed = NONE, math.inf
-    for index in range(trail_length + demand.members.size[0]):
-        if index < trail_length:
-            site, is_free = worker.walk.trail[index], can_leave(state.forest, worker.walk, index)
-        else:
-            site = demand.members.items[index - trail_length]
-            is_free = leaf_can_leave(state, worker, site, walkers) if walkers else is_free_leaf(state.forest, site)
-        if is_free and demand.moved_at[site] < rested_before:
-            missed = (state.coverage.loss[site] - worker.relief[site]) / state.price[site]
-            if missed < least_missed or (missed == least_missed and demand.moved_at[site] < demand.moved_at[best]):
-                best, least_missed = site, missed
-    clear_reliefs(worker, touched)
-    return best

@@ -1,16 +1,19 @@
 """The search on one instance: rounds of growing length, each from the best solution so far."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.rng import new_rng
 from mincds.algorithms.search import tuning
+from mincds.algorithms.search.focus import Manner
 from mincds.algorithms.search.pace import Pace, Slice, sweep_seconds
 from mincds.algorithms.search.regions import Regions
 from mincds.algorithms.search.searchers import Annealer, Focuser, Mapper, RegionalAnnealer, Searcher, climate_at
 from mincds.algorithms.search.state import prices_of
 from mincds.algorithms.search.trade import traded
+from mincds.algorithms.search.turns import turns_for
 from mincds.graph import Array
 
 
@@ -31,24 +34,26 @@ class Search:
 
     def improvements(self) -> Iterator[Array]:
         """Yields the best solution whenever it may have changed."""
-        sweeps = tuning.FIRST_ROUND_SWEEPS
+        sweeps, turns = tuning.FIRST_ROUND_SWEEPS, turns_for(self.instance, self.best)
         while not self.pace.is_spent:
-            kinds: list[type[Annealer] | type[Focuser]] = [Annealer]
-            kinds += [Focuser] * Focuser.suits(self.instance, self.best)
-            for turn, kind in enumerate(kinds):
+            for place, (manner, weight) in enumerate(turns):
                 if not self.pace.is_spent:
-                    yield from self._round(self._searchers(kind), sweeps, 1 / (len(kinds) - turn))
+                    share = weight / sum(turn.weight for turn in turns[place:])
+                    yield from self._round(self._searchers(manner), sweeps, weight, share)
             sweeps = min(sweeps * tuning.ROUND_GROWTH, tuning.LONGEST_ROUND_SWEEPS)
 
-    def _searchers(self, kind: type[Annealer] | type[Focuser]) -> list[Searcher]:
-        if self.regions is not None and kind is Annealer:
+    def _searchers(self, manner: Manner | None) -> list[Searcher]:
+        if manner is not None:
+            return [Focuser(self.instance, self.best, self.price, rng, manner) for rng in self.rngs]
+        if self.regions is not None:
             return [RegionalAnnealer(self.regions, self.best, self.price, self.rngs, self.crew.mapper)]
-        return [kind(self.instance, self.best, self.price, rng) for rng in self.rngs]
+        return [Annealer(self.instance, self.best, self.price, rng) for rng in self.rngs]
 
-    def _round(self, searchers: list[Searcher], sweeps: int, share: float) -> Iterator[Array]:
+    def _round(self, searchers: list[Searcher], sweeps: int, weight: float, share: float) -> Iterator[Array]:
         stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
         slice_seconds = tuning.SLICE_SECONDS if self.regions is None else tuning.REGIONAL_SLICE_SECONDS
-        for piece in self.pace.slices(sweeps, share, stretch, slice_seconds / sweep_seconds(self.instance)):
+        most_at_once = slice_seconds / sweep_seconds(self.instance)
+        for piece in self.pace.slices(math.ceil(sweeps * weight), share, stretch, most_at_once):
             self._advance(searchers, piece)
             if piece.hands_in or any(searcher.has_news() for searcher in searchers):
                 yield from self._hand_in(searchers)

@@ -12,9 +12,10 @@ from mincds.algorithms.lists import row_lengths
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.anneal import Climate, sweep
 from mincds.algorithms.search.demand import new_demand
-from mincds.algorithms.search.focus import focus
+from mincds.algorithms.search.focus import Manner, focus
 from mincds.algorithms.search.forest import members, new_forest
 from mincds.algorithms.search.mend import mended
+from mincds.algorithms.search.pace import sweep_seconds
 from mincds.algorithms.search.regions import Regions, stretch_of
 from mincds.algorithms.search.state import BEST_PRICE, CREDIT, UNIT, new_state, new_worker
 from mincds.graph import Array
@@ -99,14 +100,12 @@ class RegionalAnnealer(Annealer):
 
 
 class Focuser(Searcher):
-    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
-        super().__init__(instance, start, price, rng, np.ones(instance.clients, np.int64))
-        self.demand = new_demand(instance, start)
-
-    @staticmethod
-    def suits(instance: Instance, solution: Array) -> bool:
-        is_dense = len(instance.covers.items) >= tuning.FOCUS_LEAST_COVER * instance.sites
-        return instance.is_connected and is_dense and int(solution.sum()) <= tuning.FOCUS_MOST_MEMBERS
+    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array, manner: Manner) -> None:
+        super().__init__(instance, start, price, rng, np.full(instance.clients, UNIT))
+        self.demand, self.manner = new_demand(instance, start), manner
+        cover = len(instance.covers.items) / instance.sites
+        step_seconds = tuning.SECONDS_PER_TRY * manner.tries + tuning.SECONDS_PER_COVER * cover
+        self.steps_per_sweep = sweep_seconds(instance) / step_seconds
 
     def advance(self, sweeps: int, climate: Climate) -> None:
-        focus(self.state, self.worker, self.demand, -(-sweeps * self.instance.sites // tuning.VISITS_PER_STEP))
+        focus(self.state, self.worker, self.demand, self.manner, math.ceil(sweeps * self.steps_per_sweep))

@@ -7,6 +7,7 @@ import numpy as np
 from mincds.algorithms.compiled import helper
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.lists import Lists
+from mincds.algorithms.search import tuning
 from mincds.algorithms.search.coverage import Coverage, cover, new_coverage, uncover
 from mincds.algorithms.search.forest import Forest, attach, detach, is_member, new_forest
 from mincds.algorithms.search.walk import Walk, new_walk
@@ -57,7 +58,7 @@ def new_state(instance: Instance, chosen: Array, price: Array, penalty: Array) -
 def new_worker(state: State, chosen: Array, rng: Array) -> Worker:
     """For a state that holds the solution `chosen`."""
     sites, price = len(chosen), int(state.price[:-1][chosen].sum())
-    relief, touched = np.zeros(sites + 1, np.int64), np.zeros(sites + 1, np.int32)
+    relief, touched = np.zeros(sites + 1, np.int64), np.zeros(sites + 1 + tuning.MEMBERS_SAMPLED, np.int32)
     return Worker(rng, new_walk(sites), relief, touched, np.array([price, 0, price, 0], np.int64), chosen.copy())
 
 

@@ -1,7 +1,7 @@
 """Every constant of the search, with its reason. Prices are in units of a typical member's cost."""
 
 # Above HOT a good set melts and the time is wasted; below COLD nothing uphill is accepted any more.
-HOT, COLD = 0.18, 0.04
+HOT, COLD = 0.17, 0.04
 
 # A client's scale is the price of its cheapest site times (2 / sites) ** CROWDING. With two sites, as in a vertex
 # cover, leaving it out must cost about a whole member; with a hundred, a member answers for dozens of clients.
@@ -44,18 +44,30 @@ HAND_IN_SWEEPS, RESERVE_MARGIN = 5, 1.3
 LEAST_INTERIOR = 0.8
 LEAST_SITES_PER_REGION = 2000
 
-# The focused search takes turns with annealing where a site covers this many clients on average, and where the set
-# is small enough for a step to look at every member.
-FOCUS_LEAST_COVER, FOCUS_MOST_MEMBERS = 6, 500
+# The focused search takes turns with annealing where a site covers this many clients on average. It works on one
+# spot at a time, so on a larger set sweeps do better.
+FOCUS_LEAST_COVER, FOCUS_MOST_MEMBERS = 6, 5000
+# With this share of closed triangles a graph counts as geometric: a unit-disk graph has 0.59, a random one far less.
+GEOMETRIC_CLUSTERING, GEOMETRIC_MOST_MEMBERS = 0.35, 150
+# In a random graph this dense, annealing rarely gains, and gets only a short turn.
+DENSE_COVER, DENSE_ANNEALING = 16, 0.15
+# (rise, fading) of the penalties. In a geometric graph the hard clients stay the same, and are worth remembering.
+LASTING, FADING = (0.005, 0.002), (0.003, 0.1)
+# Penalties fade once in this many steps, or less often if that would be more than this many clients a step.
+FADING_STEPS, CLIENTS_FADED_PER_STEP = 100, 50
+# Comparing several swaps pays in a small set, where the member that leaves is always near the site that enters.
+TRIES, TRIES_MOST_MEMBERS = 4, 150
+# How many members a step looks at for a leaf to give up.
+MEMBERS_SAMPLED = 150
 # A site that has moved rests for up to this many steps, so that a step is not simply undone.
 TABU_STEPS = 3
 # Spare links tried per focused step, to vary which members are leaves.
 SHUFFLES = 2
-# A focused step counts as this many visits of a sweep, which take about as long.
-VISITS_PER_STEP = 16
 
 # A model of the time that a sweep takes. Budgets that rest on it, not on the clock, give one result for a seed.
-SECONDS_PER_SITE, SECONDS_PER_ITEM = 120e-9, 1.5e-9
+SECONDS_PER_SITE, SECONDS_PER_ITEM = 120e-9, 2e-9
+# The same for a focused step: for each try, and for each client that a site covers.
+SECONDS_PER_TRY, SECONDS_PER_COVER = 1e-6, 40e-9
 # A slice is short for Ctrl-C's sake, but longer with regions, since they are drawn anew for each.
 SLICE_SECONDS, REGIONAL_SLICE_SECONDS = 0.015, 0.12
 # With no limit given: as many sweeps as the model fits in this time, but within these numbers.
