@@ -17,7 +17,7 @@ _STEPS_PER_ROUND = 60
 _STALLED_ROUNDS, _LEAST_PROGRESS = 4, 1e-4
 # A model of the time taken, so that the bound, like the search, is the same in every run with one budget.
 _SECONDS_PER_STEP, _SECONDS_PER_ENTRY, _SECONDS_PER_LINE = 25e-6, 2e-9, 6e-9
-_SEPARATION_SECONDS_PER_ITEM = 60e-9
+_SEPARATION_SECONDS_PER_ITEM = 100e-9
 _LEAST_SECONDS = 0.015
 _ROUNDING = 1e-12  # of the sum of all prices; covers what floating point may have added to the bound
 

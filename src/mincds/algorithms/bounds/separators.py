@@ -12,7 +12,8 @@ from mincds.algorithms.traversal import breadth_first
 from mincds.graph import Array
 
 _ENOUGH = 0.97  # A separator that holds this much is not worth a row.
-_WORK_PER_SITE, _LEAST_WORK = 100, 300_000  # nodes searched in one call, once it has found something
+_WORK_PER_ITEM, _LEAST_WORK = 40, 3_000_000  # links looked at in one call, unless it has to find something
+_ENDLESS = 1 << 62
 _MOST_LINKS_TO_TRIM_FULLY = 30_000
 
 
@@ -43,7 +44,8 @@ class SeparatorFinder:
         network.capacity[self.site_arcs] = np.clip(values, 0, 1)
         network.is_sink[:] = False
         network.is_sink[2 * np.flatnonzero(trees.depth == 0)] = True
-        most_work = max(_LEAST_WORK, _WORK_PER_SITE * instance.sites)
+        nodes = max(_LEAST_WORK, _WORK_PER_ITEM * instance.volume) * instance.sites // instance.volume
+        most_work = nodes, _ENDLESS if np.all((values == 0) | (values == 1)) else nodes
         sources = trees.order[trees.depth[trees.order] > 1]
         size = _find_all(instance.links, network, sources, trees.root, most_work, self.findings)
         found = self.findings.sites[:size]
@@ -52,7 +54,8 @@ class SeparatorFinder:
 
 
 @kernel
-def _find_all(links: Lists, network: Network, sources: Array, root: Array, most_work: int, findings: _Findings) -> int:
+def _find_all(links: Lists, network: Network, sources: Array, root: Array, most_work: tuple[int, int], findings: _Findings) -> int:
+    """`most_work` holds the nodes to search with something found, and with nothing."""
     size = work = 0
     for site in sources:
         reached, spent = falls_short(network, 2 * site + 1, _ENOUGH)
@@ -63,7 +66,7 @@ def _find_all(links: Lists, network: Network, sources: Array, root: Array, most_
             forget(network, reached)
         # A separator not yet found holds this site or has it on the root's side, so later flows may end here.
         network.is_sink[2 * site + 1] = True
-        if size and (work > most_work or size + len(root) >= len(findings.sites)):
+        if work > most_work[0 if size else 1] or size + len(root) >= len(findings.sites):
             break
     return size
 

@@ -63,5 +63,6 @@ class Pace:
             if self.sweeps == math.inf:
                 spent = self.run.seconds - began
                 affordable = share * (spent + self.seconds_left) * done / max(spent, 1e-9)
-                is_last |= affordable < stretch * wanted and done >= wanted / tuning.LEAST_SLICES
-                length = math.floor(affordable) if is_last else length
+                takes_the_rest = is_last or affordable < stretch * wanted
+                length = math.floor(affordable) if takes_the_rest else wanted
+                is_last = takes_the_rest and 4 * done >= wanted  # Earlier, the speed is too uncertain to settle it.

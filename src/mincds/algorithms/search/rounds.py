@@ -7,13 +7,12 @@ from dataclasses import dataclass
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.rng import new_rng
 from mincds.algorithms.search import tuning
-from mincds.algorithms.search.focus import Manner
 from mincds.algorithms.search.pace import Pace, Slice, sweep_seconds
 from mincds.algorithms.search.regions import Regions
-from mincds.algorithms.search.searchers import Annealer, Focuser, Mapper, RegionalAnnealer, Searcher, climate_at
+from mincds.algorithms.search.searchers import Annealer, Mapper, RegionalAnnealer, Searcher, climate_at
 from mincds.algorithms.search.state import prices_of
 from mincds.algorithms.search.trade import traded
-from mincds.algorithms.search.turns import turns_for
+from mincds.algorithms.search.turns import Turn, turns_for
 from mincds.graph import Array
 
 
@@ -36,26 +35,28 @@ class Search:
         """Yields the best solution whenever it may have changed."""
         sweeps, turns = tuning.FIRST_ROUND_SWEEPS, turns_for(self.instance, self.best)
         while not self.pace.is_spent:
-            for place, (manner, weight) in enumerate(turns):
+            for place, turn in enumerate(turns):
                 if not self.pace.is_spent:
-                    share = weight / sum(turn.weight for turn in turns[place:])
-                    yield from self._round(self._searchers(manner), sweeps, weight, share)
+                    share = turn.weight / sum(later.weight for later in turns[place:])
+                    yield from self._round(self._searchers(turn), sweeps, turn.weight, share)
             sweeps = min(sweeps * tuning.ROUND_GROWTH, tuning.LONGEST_ROUND_SWEEPS)
 
-    def _searchers(self, manner: Manner | None) -> list[Searcher]:
-        if manner is not None:
-            return [Focuser(self.instance, self.best, self.price, rng, manner) for rng in self.rngs]
-        if self.regions is not None:
+    def _searchers(self, turn: Turn) -> list[Searcher]:
+        if self.regions is not None and turn.searcher is Annealer:
             return [RegionalAnnealer(self.regions, self.best, self.price, self.rngs, self.crew.mapper)]
-        return [Annealer(self.instance, self.best, self.price, rng) for rng in self.rngs]
+        return [turn.searcher(self.instance, self.best, self.price, rng) for rng in self.rngs]
 
     def _round(self, searchers: list[Searcher], sweeps: int, weight: float, share: float) -> Iterator[Array]:
         stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
         slice_seconds = tuning.SLICE_SECONDS if self.regions is None else tuning.REGIONAL_SLICE_SECONDS
         most_at_once = slice_seconds / sweep_seconds(self.instance)
+        since_hand_in = 0
         for piece in self.pace.slices(math.ceil(sweeps * weight), share, stretch, most_at_once):
             self._advance(searchers, piece)
-            if piece.hands_in or any(searcher.has_news() for searcher in searchers):
+            since_hand_in += piece.sweeps
+            is_news = since_hand_in >= tuning.NEWS_SWEEPS and any(searcher.has_news() for searcher in searchers)
+            if piece.hands_in or is_news:
+                since_hand_in = 0
                 yield from self._hand_in(searchers)
         yield from self._hand_in(searchers)
 

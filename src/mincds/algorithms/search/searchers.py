@@ -45,26 +45,34 @@ def climate_at(progress: float, sweeps: float) -> Climate:
 
 
 class Searcher(ABC):
+    @abstractmethod
+    def advance(self, sweeps: int, climate: Climate) -> None: ...
+
+    @abstractmethod
+    def has_news(self) -> bool:
+        """Whether it has come by a solution that is cheaper than any it has handed in."""
+
+    @abstractmethod
+    def solutions(self) -> list[Array]: ...
+
+
+class _LocalSearcher(Searcher):
     def __init__(self, instance: Instance, start: Array, price: Array, rng: Array, penalty: Array) -> None:
         self.instance, self.state = instance, new_state(instance, start, price, penalty)
         self.worker = new_worker(self.state, start, rng)
         self._handed_in_price = self.worker.tally[BEST_PRICE]
 
-    @abstractmethod
-    def advance(self, sweeps: int, climate: Climate) -> None: ...
-
     def has_news(self) -> bool:
-        """Whether it has come by a solution that is cheaper than any it has handed in."""
         return bool(0 <= self.worker.tally[BEST_PRICE] < self._handed_in_price)
 
     def solutions(self) -> list[Array]:
-        """The present set, mended, and any such solution."""
+        """The present set, mended, and any news."""
         found = [self.instance.pruned(self.worker.best)] if self.has_news() else []
         self._handed_in_price = self.worker.tally[BEST_PRICE]
         return [mended(self.instance, members(self.state.forest), self.state.price), *found]
 
 
-class Annealer(Searcher):
+class Annealer(_LocalSearcher):
     def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
         self.scale = penalty_scales(instance, price)
         super().__init__(instance, start, price, rng, (self.scale * tuning.FIRST_PENALTY).astype(np.int64) + 1)
@@ -99,7 +107,7 @@ class RegionalAnnealer(Annealer):
             self._flatten_tree()
 
 
-class Focuser(Searcher):
+class Focuser(_LocalSearcher):
     def __init__(self, instance: Instance, start: Array, price: Array, rng: Array, manner: Manner) -> None:
         super().__init__(instance, start, price, rng, np.full(instance.clients, UNIT))
         self.demand, self.manner = new_demand(instance, start), manner

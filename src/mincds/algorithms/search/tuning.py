@@ -39,26 +39,35 @@ LEAST_SLICES = 40
 # Each hand-in costs about as much as a few sweeps, which sets the least distance, and the time kept for the last.
 HAND_INS, LEAST_HAND_IN_SWEEPS, FIRST_HAND_IN = 10, 50, 4
 HAND_IN_SWEEPS, RESERVE_MARGIN = 5, 1.3
+# A new best solution is handed in sooner than that.
+NEWS_SWEEPS = 20
 
 # Workers share one set, region by region, if at least this share of the sites is then off every border.
 LEAST_INTERIOR = 0.8
 LEAST_SITES_PER_REGION = 2000
+
+# Restarts take turns with annealing up to this size. Beyond it, two solutions differ in one vast region.
+RESTART_MOST_SITES, RESTART_WEIGHT = 2500, 1.5
+# Many short runs beat a few long ones. Greedy, mending and trading cost about as much as a few more sweeps.
+RESTART_SWEEPS, RESTART_SLICES, RESTART_OVERHEAD_SWEEPS = 150, 10, 12
+# Costs are blurred by up to this share: widely for a varied start, or else only to break ties.
+WIDE_BLUR, TIE_BLUR = 2.0, 0.01
 
 # The focused search takes turns with annealing where a site covers this many clients on average. It works on one
 # spot at a time, so on a larger set sweeps do better.
 FOCUS_LEAST_COVER, FOCUS_MOST_MEMBERS = 6, 5000
 # With this share of closed triangles a graph counts as geometric: a unit-disk graph has 0.59, a random one far less.
 GEOMETRIC_CLUSTERING, GEOMETRIC_MOST_MEMBERS = 0.35, 150
-# In a random graph this dense, annealing rarely gains, and gets only a short turn.
-DENSE_COVER, DENSE_ANNEALING = 16, 0.15
+# In a random graph this dense, annealing rarely gains and gets a short turn. Greedy with other ties often does.
+DENSE_COVER, DENSE_ANNEALING, DENSE_RESTARTS = 16, 0.1, 0.4
 # (rise, fading) of the penalties. In a geometric graph the hard clients stay the same, and are worth remembering.
-LASTING, FADING = (0.005, 0.002), (0.003, 0.1)
+LASTING, FADING = (0.005, 0.002), (0.001, 0.1)
 # Penalties fade once in this many steps, or less often if that would be more than this many clients a step.
 FADING_STEPS, CLIENTS_FADED_PER_STEP = 100, 50
 # Comparing several swaps pays in a small set, where the member that leaves is always near the site that enters.
 TRIES, TRIES_MOST_MEMBERS = 4, 150
 # How many members a step looks at for a leaf to give up.
-MEMBERS_SAMPLED = 150
+MEMBERS_SAMPLED = 1000
 # A site that has moved rests for up to this many steps, so that a step is not simply undone.
 TABU_STEPS = 3
 # Spare links tried per focused step, to vary which members are leaves.
