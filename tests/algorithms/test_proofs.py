@@ -39,12 +39,18 @@ def _poor_run(graph, **terms):
 
 
 def _by_scip_alone(graph, reduce, **terms):
+    optima = [_by_one_model(graph, reduce, has_tree, terms) for has_tree in (False, True)]
+    assert optima[0] == pytest.approx(optima[1], rel=1e-8, abs=0)
+    return optima[0]
+
+
+def _by_one_model(graph, reduce, has_tree, terms):
     """Without the search, whose incumbent is nearly always optimal and would hide an unsound model."""
     run = _poor_run(graph, **terms)
     reduction = reduce(run.problem)
     run.offer(reduction.expanded(reduction.projected(run.best)))
     for component in range(run.problem.components):
-        _Proof(run, reduction, component, 0).attempt(math.inf)
+        _Proof(run, reduction, component, has_tree, 0).attempt(math.inf)
     assert run.is_proven
     assert oracles.is_backbone(graph, [list(graph)[vertex] for vertex in vertices_in(run.best)])
     return run.lower_bound
@@ -114,7 +120,7 @@ def test_an_error_in_a_callback_surfaces_and_proves_nothing(monkeypatch):
     monkeypatch.setattr(SeparatorFinder, "violated", fail)
     run = _poor_run(nx.grid_2d_graph(7, 7))
     with pytest.raises(ZeroDivisionError):
-        _Proof(run, unreduced(run.problem), 0, 0).attempt(math.inf)
+        _Proof(run, unreduced(run.problem), 0, False, 0).attempt(math.inf)
     assert not run.is_proven
 
 

@@ -17,7 +17,7 @@ from mincds.algorithms.search.trade import traded
 import oracles
 from strategies import graphs, graphs_with_terms, problem_for, rows_of, seeds, vertices_in
 
-LIVELY = climate_at(0, 100)._replace(temperature=0.6 * UNIT, detour=0.3)
+LIVELY = climate_at(0, 100)._replace(temperature=0.6 * UNIT)
 
 
 def _searcher(kind, instance, seed):

@@ -1,17 +1,14 @@
-"""Flow through sites, each of which lets through as much as its value in a fractional solution.
-
-Site s is split into an entrance 2s and an exit 2s + 1. Links lead from exits to entrances and have no limit.
-"""
+"""Maximum flow by shortest augmenting paths, from one node at a time to a set of sinks."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from mincds.algorithms.compiled import helper
-from mincds.algorithms.lists import NONE, Lists, make_lists, row_count, row_of_each_item
+from mincds.algorithms.lists import NONE, Lists, inverse, make_lists
 from mincds.graph import Array
 
-_UNLIMITED = 4.0
+UNLIMITED = 4.0
 _TRICKLE = 1e-4  # An arc with less room than this counts as full.
 
 
@@ -27,30 +24,31 @@ class Network(NamedTuple):
     is_used: Array
 
 
-def new_network(links: Lists) -> tuple[Network, Array]:
-    """The network, and the arc through each site."""
-    sites = row_count(links)
-    entrances = 2 * np.arange(sites, dtype=np.int32)
-    tails = np.concatenate([entrances, 2 * row_of_each_item(links) + 1])
-    heads = np.concatenate([entrances + 1, 2 * links.items.view(np.int32)])
+def new_network(tails: Array, heads: Array, nodes: int) -> tuple[Network, Array]:
+    """A network whose arcs have no limit yet, and the place in it of each."""
     forward, (tails, heads) = len(tails), (np.concatenate([tails, heads]), np.concatenate([heads, tails]))
     order = np.argsort(tails, kind="stable")
-    place = np.empty(len(order), np.int32)
-    place[order] = np.arange(len(order))
-    arcs = make_lists(np.append(0, np.cumsum(np.bincount(tails))), heads[order])
-    capacity = np.where(order < forward, _UNLIMITED, 0.0)
+    place = inverse(order, len(order))
+    arcs = make_lists(np.append(0, np.cumsum(np.bincount(tails, minlength=nodes))), heads[order])
+    capacity = np.where(order < forward, UNLIMITED, 0.0)
     network = Network(
         arcs=arcs,
         reverse=np.roll(place, forward)[order],
         capacity=capacity,
         flow=np.zeros(len(order)),
-        is_sink=np.zeros(2 * sites, bool),
-        entered_by=np.full(2 * sites, NONE, np.int32),
-        queue=np.zeros(2 * sites, np.int32),
+        is_sink=np.zeros(nodes, bool),
+        entered_by=np.full(nodes, NONE, np.int32),
+        queue=np.zeros(nodes, np.int32),
         used=np.zeros(len(order), np.int32),
         is_used=np.zeros(len(order), bool),
     )
-    return network, place[:sites]
+    return network, place[:forward]
+
+
+def parts_of(found: Array) -> list[Array]:
+    """The distinct sets in a list where NONE closes each."""
+    parts = (np.sort(part[:-1]) for part in np.split(found, np.flatnonzero(found == NONE) + 1)[:-1])
+    return list({part.tobytes(): part for part in parts}.values())
 
 
 @helper

@@ -7,6 +7,7 @@ and Pock, whose fractional solution also shows which separators to add.
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from mincds.algorithms.bounds.ascent import Ascent
 from mincds.algorithms.bounds.rows import first_rows, matrix_of
 from mincds.algorithms.bounds.separators import SeparatorFinder
 from mincds.algorithms.instance import Instance
@@ -18,7 +19,8 @@ _STALLED_ROUNDS, _LEAST_PROGRESS = 4, 1e-4
 # A model of the time taken, so that the bound, like the search, is the same in every run with one budget.
 _SECONDS_PER_STEP, _SECONDS_PER_ENTRY, _SECONDS_PER_LINE = 25e-6, 2e-9, 6e-9
 _SEPARATION_SECONDS_PER_ITEM = 100e-9
-_LEAST_SECONDS = 0.015
+_LEAST_SECONDS = 0.025
+_SECONDS_PER_ASCENT_ITEM, _ASCENT_SHARE, _LEAST_ASCENT_PASSES = 8e-9, 0.5, 10
 _ROUNDING = 1e-12  # of the sum of all prices; covers what floating point may have added to the bound
 
 
@@ -70,8 +72,17 @@ def tighten_bounds(run: Run, instance: Instance, incumbent: Array, seconds: floa
     fixed_cost = np.bincount(instance.component, instance.cost * instance.fixed, components)
     run.prove(fixed_cost)
     seconds = max(seconds, _LEAST_SECONDS)
-    if run.is_proven or seconds < _STEPS_PER_ROUND * _SECONDS_PER_ENTRY * instance.volume:
-        return
+    if not run.is_proven and seconds >= _LEAST_ASCENT_PASSES * _SECONDS_PER_ASCENT_ITEM * instance.volume:
+        ascent = Ascent(instance)
+        while ascent.advance(_ASCENT_SHARE * seconds / _SECONDS_PER_ASCENT_ITEM) and not run.should_stop:
+            pass
+        run.prove(fixed_cost + ascent.bounds(components) * (1 - _ROUNDING))
+    if not run.is_proven and seconds >= _STEPS_PER_ROUND * _SECONDS_PER_ENTRY * instance.volume:
+        _relax(run, instance, incumbent, fixed_cost, (1 - _ASCENT_SHARE) * seconds)
+
+
+def _relax(run: Run, instance: Instance, incumbent: Array, fixed_cost: Array, seconds: float) -> None:
+    components = len(fixed_cost)
     relaxation, finder = _Relaxation(instance, incumbent), None
     totals: list[float] = []
     while seconds > 0 and not (run.should_stop or run.is_proven or _has_stalled(totals)):

@@ -1,13 +1,17 @@
-"""Finds vertex separators that a fractional solution does not meet. Every backbone meets every separator."""
+"""Finds vertex separators that a fractional solution does not meet. Every backbone meets every separator.
+
+Site s is split into an entrance 2s and an exit 2s + 1, between which as much may flow as its value. Links lead from
+exits to entrances and have no limit.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.bounds.flow import Network, falls_short, forget, new_network
+from mincds.algorithms.bounds.flow import Network, falls_short, forget, new_network, parts_of
 from mincds.algorithms.compiled import helper, kernel
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import NONE, Lists, row
+from mincds.algorithms.lists import NONE, Lists, row, row_of_each_item
 from mincds.algorithms.traversal import breadth_first
 from mincds.graph import Array
 
@@ -27,7 +31,11 @@ class _Findings(NamedTuple):
 class SeparatorFinder:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.network, self.site_arcs = new_network(instance.links)
+        entrances, links = 2 * np.arange(instance.sites, dtype=np.int32), instance.links
+        tails = np.concatenate([entrances, 2 * row_of_each_item(links) + 1])
+        heads = np.concatenate([entrances + 1, 2 * links.items.view(np.int32)])
+        self.network, places = new_network(tails, heads, 2 * instance.sites)
+        self.site_arcs = places[: instance.sites]
         sites, trims_fully = instance.sites, len(instance.links.items) <= _MOST_LINKS_TO_TRIM_FULLY
         self.findings = _Findings(
             np.zeros(20 * sites + 2, np.int32), np.zeros(sites, bool), np.zeros(sites, np.int32), trims_fully
@@ -48,13 +56,13 @@ class SeparatorFinder:
         most_work = nodes, _ENDLESS if np.all((values == 0) | (values == 1)) else nodes
         sources = trees.order[trees.depth[trees.order] > 1]
         size = _find_all(instance.links, network, sources, trees.root, most_work, self.findings)
-        found = self.findings.sites[:size]
-        separators = (np.sort(part[:-1]) for part in np.split(found, np.flatnonzero(found == NONE) + 1)[:-1])
-        return list({separator.tobytes(): separator for separator in separators}.values())
+        return parts_of(self.findings.sites[:size])
 
 
 @kernel
-def _find_all(links: Lists, network: Network, sources: Array, root: Array, most_work: tuple[int, int], findings: _Findings) -> int:
+def _find_all(
+    links: Lists, network: Network, sources: Array, root: Array, most_work: tuple[int, int], findings: _Findings
+) -> int:
     """`most_work` holds the nodes to search with something found, and with nothing."""
     size = work = 0
     for site in sources:

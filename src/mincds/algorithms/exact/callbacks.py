@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Conshdlr, Eventhdlr
 
+from mincds.algorithms.bounds.cuts import CutFinder
 from mincds.algorithms.bounds.separators import SeparatorFinder
 from mincds.algorithms.exact.model import Program
 from mincds.algorithms.instance import Instance
@@ -15,6 +16,9 @@ from mincds.graph import Array
 
 _MOST_CUTS_PER_ROUND, _SITES_PER_EXTRA_CUT = 40, 10
 _ROOTS_TRIED = 3
+_DEEPEST_SEPARATION = 3  # Further down, more nodes are worth more than fractional separators.
+# Room added to every arc. Cuts that are violated even so are narrow, and raise the bound in far fewer rounds.
+_CREEPS, _ENOUGH_CUTS = (0.06, 0.02, 0.005, 0.0002), 4
 
 
 def _guarded(result_on_failure: int | None) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -35,10 +39,16 @@ def _guarded(result_on_failure: int | None) -> Callable[[Callable[..., Any]], Ca
     return decorate
 
 
+def _most_violated(cuts: list[Array], values: Array, instance: Instance) -> list[Array]:
+    cuts.sort(key=lambda members: (values[members].sum() - 1) / np.sqrt(len(members)))
+    return cuts[: _MOST_CUTS_PER_ROUND + instance.sites // _SITES_PER_EXTRA_CUT]
+
+
 class Connectivity(Conshdlr):
     def __init__(self, instance: Instance, program: Program, seed: int, failures: list[BaseException]) -> None:
         self.instance, self.chosen, self.failures = instance, program.chosen, failures
         self.finder, self.rng = SeparatorFinder(instance), np.random.default_rng(seed)
+        self.arcs, self.cut_finder = program.arcs, CutFinder(instance, program.roots) if program.arcs else None
         self.transformed: list[Any] = []
 
     def values(self, solution: Any) -> Array:
@@ -58,7 +68,7 @@ class Connectivity(Conshdlr):
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> dict[str, int]:
-        """Called after integrality is enforced, so the solution is 0/1."""
+        """Called after integrality is enforced, so the sites are 0/1. The arcs only serve the bound."""
         if self._is_connected(None):
             return {"result": SCIP_RESULT.FEASIBLE}
         separators = self.finder.violated(np.round(self.values(None)))
@@ -68,19 +78,34 @@ class Connectivity(Conshdlr):
 
     @_guarded(SCIP_RESULT.DIDNOTFIND)
     def conssepalp(self, *_: Any) -> dict[str, int]:
+        if self.cut_finder is not None:
+            cuts = [arcs + self.instance.sites for arcs in self._arc_cuts(self.cut_finder)]
+        else:
+            cuts = self._separators() if self.model.getDepth() <= _DEEPEST_SEPARATION else []
+        return {"result": self._add_cuts(cuts, force=False) if cuts else SCIP_RESULT.DIDNOTFIND}
+
+    def _arc_cuts(self, finder: CutFinder) -> list[Array]:
+        values, cuts = np.array([arc.getLPSol() for arc in self.arcs]), []
+        for creep in _CREEPS:
+            cuts = finder.violated(values + creep, self.rng)
+            if len(cuts) >= _ENOUGH_CUTS:
+                break
+        return _most_violated(cuts, values, self.instance)
+
+    def _separators(self) -> list[Array]:
         values = self.values(None)
         # No separator that holds the root is found. With a root at 1 none of those is violated; else try others.
         for _attempt in range(1 if values.max() > 0.99 else _ROOTS_TRIED):
-            separators = self.finder.violated(values, (values > 0.99) + values * self.rng.uniform(0.5, 1, len(values)))
-            if separators:
-                separators.sort(key=lambda sites: (values[sites].sum() - 1) / np.sqrt(len(sites)))
-                most = _MOST_CUTS_PER_ROUND + self.instance.sites // _SITES_PER_EXTRA_CUT
-                return {"result": self._add_cuts(separators[:most], force=False)}
-        return {"result": SCIP_RESULT.DIDNOTFIND}
+            preference = (values > 0.99) + values * self.rng.uniform(0.5, 1, len(values))
+            if separators := self.finder.violated(values, preference):
+                return _most_violated(separators, values, self.instance)
+        return []
 
     def _add_cuts(self, separators: list[Array], force: bool) -> int:
         model = self.model
-        self.transformed = self.transformed or [model.getTransformedVar(variable) for variable in self.chosen]
+        self.transformed = self.transformed or [
+            model.getTransformedVar(variable) for variable in self.chosen + self.arcs
+        ]
         for sites in separators:
             cut = model.createEmptyRowUnspec(lhs=1.0, rhs=None, local=False, removable=True)
             model.cacheRowExtensions(cut)

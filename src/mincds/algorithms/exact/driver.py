@@ -10,11 +10,15 @@ from mincds.algorithms.exact.model import new_program
 from mincds.algorithms.reductions import Reduction
 from mincds.algorithms.run import Run
 from mincds.algorithms.search.pace import sweep_seconds
+from mincds.algorithms.structure import is_geometric
 from mincds.graph import Array
 
 _SEARCH_SHARE = 0.15  # of the time limit
 _SEARCH_SECONDS, _MOST_SWEEPS = 20.0, 20_000
 _BUILDING_SECONDS_PER_ITEM = 2e-5  # With less time than building the model takes, the search gets it all.
+_SPARSE_LINKS, _GEOMETRIC_LINKS = 4.6, 9  # per site: up to here the model has a tree
+# Between the two, a small instance is first tried without the tree, which often settles it sooner.
+_MOST_SITES_FOR_TRIAL, _TRIAL_SHARE, _TRIAL_NODES = 130, 0.3, 15_000
 _AFTER_INTEGRALITY = -1_000_000  # Integrality has priority 0, and linear constraints come before this too.
 
 
@@ -37,25 +41,38 @@ def solve_exactly(run: Run, effort: Effort, earlier: Array | None) -> None:
         if not run.should_stop:
             # Small components are usually proven at once, so each may take more than its share.
             share = math.sqrt(sizes[component] / sites_left)
-            _Proof(run, reduction, component, effort.seed).attempt(run.seconds + share * run.seconds_left)
+            _prove(run, reduction, component, effort.seed, run.seconds + share * run.seconds_left)
             sites_left -= sizes[component]
+
+
+def _prove(run: Run, reduction: Reduction, component: int, seed: int, until: float) -> None:
+    """The tree's arcs make the LP far stronger in a sparse or geometric graph, but slower with every link."""
+    instance = reduction.instance.part(np.flatnonzero(reduction.instance.component == component))
+    links = len(instance.links.items) / instance.sites
+    has_tree = links <= _SPARSE_LINKS or (links <= _GEOMETRIC_LINKS and is_geometric(instance))
+    if has_tree and links > _SPARSE_LINKS and instance.sites <= _MOST_SITES_FOR_TRIAL:
+        trial_ends = run.seconds + _TRIAL_SHARE * (until - run.seconds)
+        _Proof(run, reduction, component, False, seed).attempt(trial_ends, _TRIAL_NODES)
+    if not (is_settled(run)[component] or run.should_stop):
+        _Proof(run, reduction, component, has_tree, seed).attempt(until)
 
 
 class _Proof:
     """One solve of SCIP, which hands its solutions and bounds to the run as they come."""
 
-    def __init__(self, run: Run, reduction: Reduction, component: int, seed: int) -> None:
+    def __init__(self, run: Run, reduction: Reduction, component: int, has_tree: bool, seed: int) -> None:
         assert run.best is not None
         self.run, self.reduction, self.component = run, reduction, component
         self.sites = np.flatnonzero(reduction.instance.component == component)
         self.instance, self.chosen = reduction.instance.part(self.sites), reduction.projected(run.best)
-        self.program = new_program(self.instance, self.chosen[self.sites], seed, run.poll)
+        self.program = new_program(self.instance, self.chosen[self.sites], has_tree, seed, run.poll)
         self.failures: list[BaseException] = []
         self.connectivity = Connectivity(self.instance, self.program, seed, self.failures)
         self.solutions_seen = 0
 
-    def attempt(self, until: float) -> None:
+    def attempt(self, until: float, most_nodes: int = -1) -> None:
         model = self.program.model
+        model.setParam("limits/nodes", most_nodes)
         priorities = {"enfopriority": _AFTER_INTEGRALITY, "chckpriority": _AFTER_INTEGRALITY - 1, "sepapriority": 1}
         model.includeConshdlr(self.connectivity, "connected", "meets every separator", sepafreq=1, **priorities)
         model.addPyCons(model.createCons(self.connectivity, "connected"))

@@ -1,5 +1,6 @@
 """The integer program for one connected instance, before its lazy constraints."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -8,16 +9,20 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, quicksum
 
+from mincds.algorithms.bounds.ascent import Ascent, possible_roots
+from mincds.algorithms.bounds.flow import parts_of
 from mincds.algorithms.bounds.rows import first_rows
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import row_lengths, row_of_each_item
+from mincds.algorithms.lists import row_of_each_item
 from mincds.graph import Array
 
 _LARGEST_WHOLE_OBJECTIVE = 1e6  # Beyond this, SCIP's tolerances are too coarse to tell whole numbers apart.
 _SCALED_OBJECTIVE = 1e4
 _RELATIVE_GAP = 1e-9
+_ASCENT_PASSES, _ASCENT_ENTRIES_PER_ITEM = 300, 5
 _BOUND_TOLERANCE = 1e-7
-_MOST_LINKS_FOR_ARCS = 5  # per site. In denser graphs the arcs slow the LP more than they raise its bound.
+# A small instance is decided by many quick nodes. A large one needs SCIP's own cuts and its strong branching.
+_MOST_SITES_TO_ENUMERATE = 300
 
 # SCIP cannot see the lazy constraints, so nothing may be concluded from their absence.
 _SOUNDNESS = {
@@ -42,6 +47,8 @@ class Program:
 
     model: Any
     chosen: list[Any]  # a binary variable for each site
+    arcs: list[Any]  # as `CutFinder` numbers them; none if the model has no tree
+    roots: Array
     fixed_cost: float
     unit: float  # the cost of one unit of the objective
     incumbent_cost: float
@@ -54,12 +61,12 @@ class Program:
         )
 
 
-def new_program(instance: Instance, incumbent: Array, seed: int, poll: Callable[[], None]) -> Program:
+def new_program(instance: Instance, incumbent: Array, has_tree: bool, seed: int, poll: Callable[[], None]) -> Program:
     cost = np.where(instance.fixed, 0, instance.cost)
     to_beat = float(cost[incumbent].sum())
     is_whole = bool(np.all(cost == np.floor(cost))) and to_beat <= _LARGEST_WHOLE_OBJECTIVE
     unit = 1.0 if is_whole else to_beat / _SCALED_OBJECTIVE
-    model = _new_model(seed)
+    model = _new_model(seed, instance.sites > _MOST_SITES_TO_ENUMERATE)
     # A site dearer than the whole incumbent is of no use, and its cost would only upset the arithmetic.
     chosen = [
         model.addVar(vtype="B", lb=int(is_fixed), ub=int(price <= to_beat), obj=min(price, to_beat) / unit)
@@ -69,42 +76,49 @@ def new_program(instance: Instance, incumbent: Array, seed: int, poll: Callable[
     for sites in np.split(rows.indices, rows.indptr[1:-1]) if rows.shape[0] else ():
         poll()
         model.addCons(quicksum(chosen[site] for site in sites.tolist()) >= 1)
-    if len(instance.links.items) <= _MOST_LINKS_FOR_ARCS * instance.sites:
-        _add_tree(model, chosen, instance, poll)
+    roots = possible_roots(instance)
+    arcs = _add_tree(model, chosen, instance, roots, poll) if has_tree else []
+    for cut in _cuts_of_ascent(instance) if has_tree else ():
+        poll()
+        model.addCons(quicksum(arcs[arc] for arc in cut.tolist()) >= 1, removable=True)
     if is_whole:
         model.setObjIntegral()
     model.setObjlimit(to_beat - 0.5 if is_whole else _SCALED_OBJECTIVE * (1 - _RELATIVE_GAP))
-    return Program(model, chosen, instance.cost_of(instance.fixed), unit, instance.cost_of(incumbent))
+    return Program(model, chosen, arcs, roots, instance.cost_of(instance.fixed), unit, instance.cost_of(incumbent))
 
 
-def _new_model(seed: int) -> Any:
+def _cuts_of_ascent(instance: Instance) -> list[Array]:
+    """With these, the first LP is as strong as dual ascent."""
+    ascent = Ascent(instance, _ASCENT_ENTRIES_PER_ITEM * instance.volume)
+    while ascent.advance(_ASCENT_PASSES * instance.volume):
+        pass
+    return parts_of(ascent.cuts())
+
+
+def _new_model(seed: int, has_many_sites: bool) -> Any:
     model = pyscipopt.Model()
     model.hideOutput()
     model.setHeuristics(SCIP_PARAMSETTING.OFF)  # They know nothing of connectivity, and the incumbent is good.
+    if not has_many_sites:
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setParam("branching/pscost/priority", 100_000)
     model.setParams(_SOUNDNESS | _HOUSEKEEPING | {"randomization/randomseedshift": seed % 2**30})
     return model
 
 
-def _add_tree(model: Any, chosen: list[Any], instance: Instance, poll: Callable[[], None]) -> None:
-    """Each chosen site but a root has one arc in, and a link serves one way and only between chosen sites."""
-    arcs_into: list[list[Any]] = [[] for _ in chosen]
-    for site, linked in zip(row_of_each_item(instance.links).tolist(), instance.links.items.tolist(), strict=True):
-        if site < linked:
-            poll()
-            out, back = model.addVar(ub=1), model.addVar(ub=1)
-            arcs_into[linked].append(out)
-            arcs_into[site].append(back)
-            for end in (site, linked):
-                model.addCons(out + back <= chosen[end])
-    roots = {site: model.addVar(ub=1) for site in _possible_roots(instance)}
-    model.addCons(quicksum(roots.values()) == 1)
-    for site, arcs in enumerate(arcs_into):
-        model.addCons(quicksum(arcs) + roots.get(site, 0) == chosen[site])
-
-
-def _possible_roots(instance: Instance) -> list[int]:
-    """Sites of which every solution holds one."""
-    if instance.fixed.any():
-        return [int(np.argmax(instance.fixed * (row_lengths(instance.links) + 1)))]
-    client = np.argmin(row_lengths(instance.coverers))
-    return instance.coverers.items[instance.coverers.starts[client] : instance.coverers.starts[client + 1]].tolist()
+def _add_tree(model: Any, chosen: list[Any], instance: Instance, roots: Array, poll: Callable[[], None]) -> list[Any]:
+    """Each chosen site has one parent or is the root, and a link serves one way and only between chosen sites."""
+    tails, heads = row_of_each_item(instance.links), instance.links.items
+    arcs = [model.addVar(ub=1) for _ in range(len(heads))]
+    opposite = np.argsort(heads, kind="stable")
+    for arc in np.flatnonzero(tails < heads).tolist():
+        poll()
+        for end in (tails[arc], heads[arc]):
+            model.addCons(arcs[arc] + arcs[opposite[arc]] <= chosen[end])
+    is_root = {site: model.addVar(ub=1) for site in roots.tolist()}
+    model.addCons(quicksum(is_root.values()) == 1)
+    for place, site in enumerate(is_root):  # Of the possible roots, the first that is chosen is the root.
+        model.addCons(quicksum(list(is_root.values())[: place + 1]) >= chosen[site])
+    for site, (first, end) in enumerate(itertools.pairwise(instance.links.starts.tolist())):
+        model.addCons(quicksum(arcs[first:end]) + is_root.get(site, 0) == chosen[site])
+    return [*arcs, *is_root.values()]

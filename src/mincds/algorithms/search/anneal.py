@@ -31,7 +31,6 @@ class Climate(NamedTuple):
     rise: float
     decay: float
     least_penalty: float
-    detour: float
     ration: int
 
 
@@ -92,8 +91,6 @@ def _visit_outsider(state: State, worker: Worker, site: int, climate: Climate) -
     leaving, change = best_to_leave(state, worker, trail_length, touched, walkers)
     clear_reliefs(worker, touched)
     if not _accepts(worker, state.price[site] - gain + change, climate.temperature):
-        if walkers > 1 and random_bits(worker.rng, 16) < climate.detour * 65536:
-            _open_detour(state, worker, site, walkers, climate)
         return
     if leaving != NONE:
         worker.touched[touched] = state.forest.parent[leaving]
@@ -101,19 +98,6 @@ def _visit_outsider(state: State, worker: Worker, site: int, climate: Climate) -
     swap(state, worker, site, leaving, walkers)
     for index in range(touched):
         _drop_idle_leaves(state, worker, worker.touched[index])
-
-
-@helper
-def _open_detour(state: State, worker: Worker, site: int, walkers: int, climate: Climate) -> None:
-    """Adds the site, and routes a branch through it that hung on the weakest member nearby.
-
-    No single swap removes a member that joins three branches. With one branch gone, the next swap can.
-    """
-    swap(state, worker, site, NONE, walkers)
-    start_at_spare_link(state, worker, site)
-    place = weakest_on_cycle(state, worker, 2, _rationed_climb(state, worker, 2, climate.ration))
-    if place >= 2:
-        bypass(state, worker, place)
 
 
 @helper
@@ -144,7 +128,7 @@ def _exchange_link(state: State, worker: Worker, site: int, climate: Climate) ->
     """
     if random_bits(worker.rng, 10) >= tuning.SPARE_LINK_SHARE * 1024 or not start_at_spare_link(state, worker, site):
         return NONE
-    place = weakest_on_cycle(state, worker, 0, _rationed_climb(state, worker, 2, climate.ration))
+    place = weakest_on_cycle(state, worker, _rationed_climb(state, worker, 2, climate.ration))
     if place < 2:
         use_spare_link(state, worker)
         return NONE

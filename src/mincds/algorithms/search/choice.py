@@ -47,10 +47,10 @@ def best_to_leave(state: State, worker: Worker, trail_length: int, touched: int,
 
 
 @helper
-def weakest_on_cycle(state: State, worker: Worker, first: int, trail_length: int) -> int:
+def weakest_on_cycle(state: State, worker: Worker, trail_length: int) -> int:
     """After a climb from a spare link: the place of the member on its cycle that is nearest to leaving."""
     walk, noise, weakest, least_rank = worker.walk, random_bits(worker.rng, 31), 0, _NEVER
-    for place in range(first, trail_length):
+    for place in range(trail_length):
         site = walk.trail[place]
         if place <= walk.reach[walk.walker[place]] and site != ground(state.forest):
             strength = min(state.forest.children[site], tuning.CHILDREN_COUNTED) * _CHILD_STRENGTH

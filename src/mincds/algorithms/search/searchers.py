@@ -39,7 +39,6 @@ def climate_at(progress: float, sweeps: float) -> Climate:
         rise=rise * tuning.ENDGAME_RISE**endgame,
         decay=0.0 if endgame else tuning.DECAY * (1 - progress),
         least_penalty=tuning.LEAST_PENALTY,
-        detour=tuning.DETOUR * (1 - progress),
         ration=int(tuning.RATION + tuning.RATION_PER_SWEEP * sweeps),
     )
 
@@ -79,8 +78,6 @@ class Annealer(_LocalSearcher):
         self.whole = stretch_of(~instance.fixed, np.ones(instance.clients, bool), self.scale)
 
     def advance(self, sweeps: int, climate: Climate) -> None:
-        if len(self.instance.links.items) > tuning.DETOUR_MOST_LINKS * self.instance.sites:
-            climate = climate._replace(detour=0.0)
         sweep(self.state, self.worker, self.whole, climate, sweeps)
         if self.worker.tally[CREDIT] < 0:
             self._flatten_tree()

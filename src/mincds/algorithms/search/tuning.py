@@ -1,18 +1,17 @@
 """Every constant of the search, with its reason. Prices are in units of a typical member's cost."""
 
 # Above HOT a good set melts and the time is wasted; below COLD nothing uphill is accepted any more.
-HOT, COLD = 0.17, 0.04
+HOT, COLD = 0.17, 0.025
 
 # A client's scale is the price of its cheapest site times (2 / sites) ** CROWDING. With two sites, as in a vertex
 # cover, leaving it out must cost about a whole member; with a hundred, a member answers for dozens of clients.
-CROWDING = 0.75
-# In scales. Just above 1, so that a client with two sites is not given up for nothing.
-FIRST_PENALTY = 1.15
-LEAST_PENALTY = 0.3
+CROWDING = 0.5
+# In scales. Penalties start low, so that at first the set is free to take another shape.
+FIRST_PENALTY, LEAST_PENALTY = 0.6, 0.15
 
 # Each sweep, an uncovered client's penalty rises by this many scales over the root of the round's sweeps: a short
 # round must learn fast, and a long one finely. The limits hold the rise where it was measured to work.
-RISE, LEAST_RISE, MOST_RISE = 1.0, 0.025, 0.12
+RISE, LEAST_RISE, MOST_RISE = 0.6, 0.015, 0.08
 # Each sweep, a covered client's penalty loses this share of its excess. It fades to nothing over a round.
 DECAY = 0.001
 # Over this last share of a round the rise grows by this factor, so that little is left for the blunt final repair.
@@ -21,9 +20,7 @@ ENDGAME, ENDGAME_RISE = 0.15, 12
 # A climb may be long, since on planar graphs the best exchanges close long cycles. But climbs share a ration of
 # steps, more generous in long rounds, and are short while it is overdrawn.
 LONG_CLIMB, SHORT_CLIMB = 20_000, 3
-RATION, RATION_PER_SWEEP = 25, 0.25
-# The share of rejected outsiders that open a detour, at the start of a round. It pays only with few links per site.
-DETOUR, DETOUR_MOST_LINKS = 0.003, 8
+RATION, RATION_PER_SWEEP = 15, 0.1
 # The share of visits to a member that try a spare link. More costs time and gains nothing.
 SPARE_LINK_SHARE = 0.4
 # When a cycle is cut at its weakest member, each child counts as this much strength, up to a number of children.
@@ -56,8 +53,8 @@ WIDE_BLUR, TIE_BLUR = 2.0, 0.01
 # The focused search takes turns with annealing where a site covers this many clients on average. It works on one
 # spot at a time, so on a larger set sweeps do better.
 FOCUS_LEAST_COVER, FOCUS_MOST_MEMBERS = 6, 5000
-# With this share of closed triangles a graph counts as geometric: a unit-disk graph has 0.59, a random one far less.
-GEOMETRIC_CLUSTERING, GEOMETRIC_MOST_MEMBERS = 0.35, 150
+# In a geometric graph, annealing is the better one already on a set of this size.
+GEOMETRIC_MOST_MEMBERS = 150
 # In a random graph this dense, annealing rarely gains and gets a short turn. Greedy with other ties often does.
 DENSE_COVER, DENSE_ANNEALING, DENSE_RESTARTS = 16, 0.1, 0.4
 # (rise, fading) of the penalties. In a geometric graph the hard clients stay the same, and are worth remembering.

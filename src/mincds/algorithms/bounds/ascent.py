@@ -1,0 +1,194 @@
+"""Dual ascent (Wong), the strong bound for sparse graphs.
+
+In a solution's tree, each site but the root pays its cost for the arc to its parent. A set of sites that every
+solution meets is left by some arc, or holds the root. Each step charges all those arcs what the poorest has left.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.algorithms.compiled import helper, kernel
+from mincds.algorithms.heap import Heap, demote_top, new_heap, top
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.lists import NONE, Lists, concatenated, first_items, length, make_lists, row, row_lengths
+from mincds.graph import Array
+
+_PATIENCE = 1.25  # A cut waits if it is this much wider than the narrowest. Narrow cuts use up the fewest arcs.
+_SLICE_WORK = 3_000_000
+_WORK, _KEPT = range(2)
+
+
+class _Arcs(NamedTuple):
+    """Each possible root has one more arc, to the ground."""
+
+    links: Lists
+    unspent: Array
+    root_arc: Array  # by site, or NONE
+
+
+class _Terminals(NamedTuple):
+    """The sets that every solution meets: each fixed site, then the coverers of each client."""
+
+    sites: Lists
+    covers: Lists
+    first_client: int
+    of_fixed: Array  # by site: its terminal, or NONE
+    heap: Heap
+    width: Array  # of its last cut; 0 once it is done with
+    charge: Array
+
+
+class _Sweep(NamedTuple):
+    """The search for one cut. Entries count only if they bear the present stamp."""
+
+    queue: Array
+    seen: Array
+    cut: Array
+    met: Array  # by terminal: its stamp << 32, plus how many of its sites were reached
+    stamp: Array
+    tally: Array
+    kept: Array  # the cuts charged, each closed by NONE, as far as there is room
+
+
+def possible_roots(instance: Instance) -> Array:
+    """Sites of which every solution holds one in each component: a fixed site, or else a client's coverers."""
+    sites = _terminal_sites(instance)
+    first = first_items(sites)
+    by_merit = np.lexsort((-row_lengths(instance.links)[first], row_lengths(sites)))
+    is_best = np.zeros(len(first), bool)
+    is_best[by_merit[np.unique(instance.component[first][by_merit], return_index=True)[1]]] = True
+    return sites.items[np.repeat(is_best, row_lengths(sites))].astype(np.int64)
+
+
+def _terminal_sites(instance: Instance) -> Lists:
+    fixed = np.flatnonzero(instance.fixed)
+    return concatenated(make_lists(np.arange(len(fixed) + 1), fixed), instance.coverers)
+
+
+class Ascent:
+    def __init__(self, instance: Instance, room_for_cuts: int = 0) -> None:
+        roots, cost, sites = possible_roots(instance), np.where(instance.fixed, 0, instance.cost), instance.sites
+        unspent = np.concatenate([np.repeat(cost, row_lengths(instance.links)), cost[roots]])
+        root_arc = np.full(sites, NONE, np.int32)
+        root_arc[roots] = len(instance.links.items) + np.arange(len(roots))
+        self._arcs = _Arcs(instance.links, unspent, root_arc)
+        self._terminals = _new_terminals(instance)
+        self._component = instance.component[first_items(self._terminals.sites)]
+        self._sweep = _Sweep(
+            queue=np.zeros(sites, np.int32),
+            seen=np.zeros(sites, np.int32),
+            cut=np.zeros(len(unspent), np.int32),
+            met=np.zeros(len(self._component), np.int64),
+            stamp=np.zeros(1, np.int64),
+            tally=np.zeros(2, np.int64),
+            kept=np.zeros(room_for_cuts, np.int32),
+        )
+
+    def advance(self, most_work: float) -> bool:
+        """One slice. Returns whether there is more to do within that many links looked at in all."""
+        until = int(min(self._sweep.tally[_WORK] + _SLICE_WORK, most_work))
+        return _ascend(self._arcs, self._terminals, self._sweep, until) and until < int(most_work)
+
+    def bounds(self, components: int) -> Array:
+        """On the cost beyond that of the fixed sites."""
+        return np.bincount(self._component, self._terminals.charge, components)
+
+    def cuts(self) -> Array:
+        return self._sweep.kept[: self._sweep.tally[_KEPT]]
+
+
+def _new_terminals(instance: Instance) -> _Terminals:
+    sites, fixed = _terminal_sites(instance), int(instance.fixed.sum())
+    width = np.ones(fixed + instance.clients, np.int32)
+    of_fixed = np.where(instance.fixed, np.cumsum(instance.fixed) - 1, NONE).astype(np.int32)
+    return _Terminals(sites, instance.covers, fixed, of_fixed, new_heap(width), width, np.zeros(len(width)))
+
+
+@kernel
+def _ascend(arcs: _Arcs, terminals: _Terminals, sweep: _Sweep, until: int) -> bool:
+    while terminals.width[top(terminals.heap)] > 0 and sweep.tally[_WORK] < until:
+        terminal = top(terminals.heap)
+        width = _find_cut(arcs, terminals, sweep, terminal)
+        if 0 < width <= _PATIENCE * terminals.width[terminal]:
+            terminals.charge[terminal] += _charge(arcs, sweep, width)
+        terminals.width[terminal] = width
+        demote_top(terminals.heap, 1 / width if width else 0.0)
+    return terminals.width[top(terminals.heap)] > 0
+
+
+@helper
+def _find_cut(arcs: _Arcs, terminals: _Terminals, sweep: _Sweep, terminal: int) -> int:
+    """Lists the arcs that leave what the terminal reaches for free. Returns their number, or 0 if it is done with."""
+    sweep.stamp[0] += 1
+    head = tail = width = 0
+    for start in row(terminals.sites, terminal):
+        tail = _reach(sweep, start, tail)
+    while head < tail:
+        site = sweep.queue[head]
+        head += 1
+        sweep.tally[_WORK] += 1 + length(arcs.links, site) + length(terminals.covers, site)
+        if _completes_another(terminals, sweep, site, terminal):
+            return 0
+        for arc in range(arcs.links.starts[site], arcs.links.starts[site + 1]):
+            sweep.cut[width] = arc
+            if arcs.unspent[arc] > 0:
+                width += 1
+            else:
+                tail = _reach(sweep, arcs.links.items[arc], tail)
+        if arcs.root_arc[site] != NONE:
+            if arcs.unspent[arcs.root_arc[site]] == 0:
+                return 0
+            sweep.cut[width] = arcs.root_arc[site]
+            width += 1
+    return _without_inner_arcs(arcs, sweep, width)
+
+
+@helper
+def _reach(sweep: _Sweep, site: int, tail: int) -> int:
+    if sweep.seen[site] == sweep.stamp[0]:
+        return tail
+    sweep.seen[site], sweep.queue[tail] = sweep.stamp[0], site
+    return tail + 1
+
+
+@helper
+def _completes_another(terminals: _Terminals, sweep: _Sweep, site: int, terminal: int) -> bool:
+    """A terminal that reaches all of another is connected as soon as that one is, and needs no cuts of its own."""
+    other = terminals.of_fixed[site]
+    if other != NONE and other != terminal and terminals.width[other] > 0:
+        return True
+    none_met = sweep.stamp[0] << 32
+    for client in row(terminals.covers, site):
+        other = terminals.first_client + client
+        sweep.met[other] = max(sweep.met[other], none_met) + 1
+        if (
+            sweep.met[other] - none_met == length(terminals.sites, other)
+            and other != terminal
+            and terminals.width[other]
+        ):
+            return True
+    return False
+
+
+@helper
+def _without_inner_arcs(arcs: _Arcs, sweep: _Sweep, listed: int) -> int:
+    width = 0
+    for arc in sweep.cut[:listed]:
+        sweep.cut[width] = arc
+        width += arc >= len(arcs.links.items) or sweep.seen[arcs.links.items[arc]] != sweep.stamp[0]
+    return width
+
+
+@helper
+def _charge(arcs: _Arcs, sweep: _Sweep, width: int) -> float:
+    least, kept = np.inf, sweep.tally[_KEPT]
+    for arc in sweep.cut[:width]:
+        least = min(least, arcs.unspent[arc])
+    for arc in sweep.cut[:width]:
+        arcs.unspent[arc] -= least
+    if kept + width < len(sweep.kept):
+        for place in range(width + 1):
+            sweep.kept[kept + place] = sweep.cut[place] if place < width else NONE
+        sweep.tally[_KEPT] += width + 1
+    return least
