@@ -27,7 +27,6 @@ def warm_up(method: str) -> None:
         import mincds.algorithms.exact.driver  # noqa: F401 - loading SCIP is part of the start-up
 
         warm_up("auto")
-        _call_the_cut_finder()
     elif method == "auto":
         with _searchers_compiling_aside():
             warm_up("greedy")
@@ -48,6 +47,7 @@ def _torus(with_forbidden: bool = False) -> Problem:
 
 def _call_the_steps_around_the_search() -> None:
     from mincds.algorithms.bounds.ascent import Ascent
+    from mincds.algorithms.bounds.cuts import CutFinder
     from mincds.algorithms.bounds.separators import SeparatorFinder
     from mincds.algorithms.prune import call_rare_kernels
     from mincds.algorithms.reductions import reduced
@@ -59,13 +59,7 @@ def _call_the_steps_around_the_search() -> None:
     mended(instance, np.arange(instance.sites) == 0, np.ones(instance.sites + 1, np.int64))
     SeparatorFinder(instance).violated(np.ones(instance.sites))
     Ascent(instance).advance(1)
-
-
-def _call_the_cut_finder() -> None:
-    from mincds.algorithms.bounds.cuts import CutFinder
-    from mincds.algorithms.reductions import unreduced
-
-    finder = CutFinder(unreduced(_torus()).instance, np.zeros(1, int))
+    finder = CutFinder(instance, np.zeros(1, int))
     finder.violated(np.zeros(len(finder.places)), np.random.default_rng(0))
 
 

@@ -8,9 +8,10 @@ import pytest
 from hypothesis import assume, given
 
 import mincds
+from mincds.algorithms.bounds.ascent import Ascent
 from mincds.algorithms.bounds.relaxation import tighten_bounds
 from mincds.algorithms.bounds.separators import SeparatorFinder
-from mincds.algorithms.exact.driver import _Proof
+from mincds.algorithms.exact.proof import _Proof
 from mincds.algorithms.reductions import reduced, unreduced
 from mincds.algorithms.run import Run
 from mincds.experiments.generators import generate
@@ -93,6 +94,18 @@ def test_the_relaxation_never_passes_the_optimum(case):
         instance = reduce(run.problem).instance
         tighten_bounds(run, instance, np.ones(instance.sites, bool), 0.05)
         assert run.bounds.sum() <= least * (1 + 1e-9)
+
+
+@given(graphs_with_terms(most=10))
+def test_dual_ascent_never_passes_the_optimum(case):
+    graph, terms = case
+    least = oracles.optimum(graph, **terms)
+    assume(least < math.inf)
+    problem = problem_for(graph, **terms)
+    for instance in (reduced(problem).instance, unreduced(problem).instance):
+        ascent = Ascent(instance)
+        assert not ascent.advance(10**6)
+        assert instance.cost_of(instance.fixed) + ascent.bounds(problem.components).sum() <= least * (1 + 1e-9)
 
 
 @given(graphs(4, 30), seeds)

@@ -9,17 +9,21 @@ import numpy as np
 
 from mincds.algorithms.bounds.relaxation import tighten_bounds
 from mincds.algorithms.greedy import greedy_backbone
+from mincds.algorithms.instance import Instance
 from mincds.algorithms.lists import with_self
-from mincds.algorithms.problem import Problem, meets
+from mincds.algorithms.problem import Problem
 from mincds.algorithms.prune import pruned
 from mincds.algorithms.reductions import Reduction, reduced
 from mincds.algorithms.run import Run
 from mincds.algorithms.search.pace import Pace, default_sweeps, sweep_seconds
 from mincds.algorithms.search.rounds import Crew, Search
+from mincds.algorithms.structure import is_sparse
 from mincds.graph import Array
 
 _REDUCTION_SHARE = 0.3  # of the time limit, after which no further round of reductions begins
 _BOUND_SHARE = 0.04  # of the search's budget
+_SHARE_BEFORE_SCIP, _SCIP_SHARE = 0.1, 0.25  # of the time limit
+_MOST_SITES_FOR_SCIP, _LEAST_SECONDS_FOR_SCIP, _SLIVER = 3000, 1.5, 0.03
 _MOST_PARTS = 64  # Components with a smaller share of the sites than one in this many are searched together.
 
 
@@ -31,8 +35,27 @@ class Effort(NamedTuple):
 
 def solve_auto(run: Run, effort: Effort, earlier: Array | None) -> None:
     reduction = first_steps(run, earlier)
-    if reduction is not None:
+    if reduction is None:
+        return
+    if effort.iterations is None and _has_time_for_scip(run, reduction.instance):
+        search(run, reduction, effort, _SHARE_BEFORE_SCIP * run.time_limit)
+        _try_to_close(run, reduction, effort.seed)
+    if not (run.is_proven or run.should_stop):
         search(run, reduction, effort, run.time_limit)
+
+
+def _has_time_for_scip(run: Run, instance: Instance) -> bool:
+    is_small = instance.sites <= _MOST_SITES_FOR_SCIP
+    return is_small and is_sparse(instance) and _LEAST_SECONDS_FOR_SCIP <= run.seconds_left < math.inf
+
+
+def _try_to_close(run: Run, reduction: Reduction, seed: int) -> None:
+    """Where dual ascent leaves only a sliver of a gap, the LP finds the last few vertices sooner than any search."""
+    assert run.best is not None
+    if not (run.is_proven or run.should_stop) and run.lower_bound >= (1 - _SLIVER) * run.problem.cost_of(run.best):
+        from mincds.algorithms.exact.proof import prove_components
+
+        prove_components(run, reduction, seed, run.seconds + _SCIP_SHARE * run.time_limit)
 
 
 def minimal(problem: Problem, backbone: Array) -> Array:
@@ -81,15 +104,10 @@ def _sweeps(reduction: Reduction, effort: Effort, until: float) -> float:
     return math.inf if until < math.inf else default_sweeps(reduction.instance)
 
 
-def is_settled(run: Run) -> Array:
-    assert run.best is not None
-    return meets(run.problem.cost_by_component(run.best), run.bounds)
-
-
 def _open_parts(run: Run, reduction: Reduction) -> Iterator[Array]:
     """The sites still worth searching: the small components together, then each large one, the largest last."""
     component = reduction.instance.component
-    sizes = np.bincount(component, minlength=run.problem.components) * ~is_settled(run)
+    sizes = np.bincount(component, minlength=run.problem.components) * ~run.is_settled
     is_large = sizes * _MOST_PARTS > sizes.sum()
     if (is_small := (sizes > 0) & ~is_large).any():
         yield np.flatnonzero(is_small[component])
@@ -107,5 +125,5 @@ def _search_part(run: Run, reduction: Reduction, chosen: Array, sites: Array, pa
         if part.cost_of(solution) < cost:
             chosen[sites], cost = solution, part.cost_of(solution)
             run.offer(reduction.expanded(chosen))
-            if is_settled(run)[part.component].all():
+            if run.is_settled[part.component].all():
                 return

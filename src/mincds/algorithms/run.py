@@ -64,8 +64,14 @@ class Run:
         return self.best is not None and not self.waits_for_the_end
 
     @property
+    def is_settled(self) -> Array:
+        """By component: whether its backbone is proven least."""
+        assert self.best is not None
+        return meets(self.problem.cost_by_component(self.best), self.bounds)
+
+    @property
     def is_proven(self) -> bool:
-        return self.best is not None and bool(meets(self.problem.cost_by_component(self.best), self.bounds).all())
+        return self.best is not None and bool(self.is_settled.all())
 
     @property
     def lower_bound(self) -> float:

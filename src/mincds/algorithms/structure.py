@@ -1,4 +1,4 @@
-"""Tells geometric graphs from random ones, since they call for different moves and models."""
+"""Recognises sparse and geometric graphs, since they call for different moves and models."""
 
 import numpy as np
 
@@ -6,8 +6,13 @@ from mincds.algorithms.bounds.rows import as_matrix
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.lists import row_lengths
 
+_SPARSE_LINKS = 4.6  # per site, as in power grids and backbone networks
 _GEOMETRIC_CLUSTERING = 0.35  # A unit-disk graph has 0.59, and a sparse random one next to nothing.
 _SITES_SAMPLED, _MOST_PATHS = 100, 300_000
+
+
+def is_sparse(instance: Instance) -> bool:
+    return len(instance.links.items) <= _SPARSE_LINKS * instance.sites
 
 
 def is_geometric(instance: Instance) -> bool:

@@ -59,7 +59,7 @@ def _most_gaining(state: State, demand: Demand, sites: Array, rested_before: int
 
 @helper
 def _bridge_to(state: State, demand: Demand, site: int) -> int:
-    """An outsider that would link the site to the set. Without it, a client that the set has drawn away from is lost."""
+    """An outsider that would link the site to the set, which may have drawn away from its client."""
     best = NONE
     if demand.linked_members[site] == 0:
         for linked in row(state.links, site):
