@@ -61,7 +61,7 @@ def check_backbone(networkx_graph, backbone):
 def check_bound(name, bound, known):
     """`known` holds figures of the graph by column; none of its sizes may be below the bound."""
     for column in ("record", "networkx", "fastcds", "nestedls", "mincds"):
-        if bound > known.get(column, bound):
+        if bound > known.get(column, bound) + 0.005:
             sys.exit(f"FALSE BOUND on {name}: {bound}, but {column} has {known[column]}")
 
 
@@ -91,7 +91,7 @@ def hardware():
 
 def _cell(value):
     if isinstance(value, float):
-        return f"{value:.0f}" if value == int(value) or value >= 100 else f"{value:.3g}"
+        return f"{value:.0f}" if value == int(value) else f"{value:.2f}" if value >= 10 else f"{value:.3g}"
     return "" if value is None else str(value)
 
 

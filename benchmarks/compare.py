@@ -75,12 +75,13 @@ def measure(arguments, path):
 
 
 def _seconds_to(history, cost):
-    return next((at for at, found in history if found <= cost), None)
+    return next((at for at, found in history if found <= cost + 0.005), None)
 
 
 def remarks(rows):
+    """NestedLS prints two decimals, so costs are compared to that many."""
     for rival in ("networkx", "fastcds", "nestedls", "known_record", "known_fastcds", "known_nestedls", "known_mincds"):
-        if ratios := [row["mincds"] / row[rival] for row in rows if row.get(rival)]:
+        if ratios := [round(row["mincds"], 2) / row[rival] for row in rows if row.get(rival)]:
             better, worse = sum(ratio < 1 for ratio in ratios), sum(ratio > 1 for ratio in ratios)
             counts = f"{better} better, {len(ratios) - better - worse} equal, {worse} worse"
             mean = "" if rival.startswith("known") else f"; mean ratio {statistics.fmean(ratios):.4f}"

@@ -32,7 +32,7 @@ def fastcds(program, graph, seconds, mode=None):
 
 
 def nestedls(program, graph, seconds):
-    weights = "".join(f"v {vertex} {weight:.0f}\n" for vertex, weight in enumerate(graph.attributes["weight"], 1))
+    weights = "".join(f"v {vertex} {weight!r}\n" for vertex, weight in enumerate(graph.attributes["weight"], 1))
     text = f"p edge {graph.vertices} {graph.edges}\n{weights}" + _edge_lines(graph, "e {} {}\n")
     output = _output_of([program, "--i", None, "--s", 1, "--t", f"{seconds:g}"], text, seconds)
     cost, at = re.search(r"best weight:\s*([\d.]+)\s*found time:\s*([\d.]+)", output).groups()

@@ -35,7 +35,7 @@ class NumberedNames(Sequence[str]):
         return map(str, self._numbers)
 
     def take(self, indices: Array) -> list[Hashable]:
-        return list(map(str, (indices + self._numbers.start).tolist()))
+        return [f"{number}" for number in (indices + self._numbers.start).tolist()]
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,8 @@ def _degree_bound(problem: Problem, price: Array) -> Array:
     """A backbone's sum of (degree - 1) is at least n - 2: buy that much at the best rates, in fractions if need be."""
     reach = row_lengths(problem.graph) - 1
     useful = np.flatnonzero((reach > 0) & ~problem.forbidden)
-    order = useful[np.argsort(price[useful] / reach[useful])]
+    free, paid = useful[price[useful] == 0], useful[price[useful] > 0]
+    order = np.concatenate([free, paid[np.argsort(price[paid] / reach[paid])]])
     bounds = np.zeros(problem.components)
     _buy_reach(problem.graph, order, price, problem.component, np.bincount(problem.component) - 2, bounds)
     return bounds

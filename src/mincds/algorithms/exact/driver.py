@@ -1,7 +1,5 @@
 """`exact`: the search of `auto` for an incumbent, then SCIP on each component that is still open."""
 
-
-
 from mincds.algorithms.auto import Effort, first_steps, search
 from mincds.algorithms.exact.proof import prove_components
 from mincds.algorithms.run import Run

@@ -26,8 +26,10 @@ Mapper = Callable[..., Iterable[Any]]  # `map`, or that of a pool of threads
 def penalty_scales(instance: Instance, price: Array) -> Array:
     if instance.clients == 0:
         return np.zeros(0)
-    cheapest = np.minimum.reduceat(price[instance.coverers.items], instance.coverers.starts[:-1].astype(np.intp))
-    return cheapest * (2 / row_lengths(instance.coverers)) ** tuning.CROWDING
+    prices, starts = price[instance.coverers.items], instance.coverers.starts[:-1].astype(np.intp)
+    sites = row_lengths(instance.coverers)
+    cheapest, mean = np.minimum.reduceat(prices, starts), np.add.reduceat(prices, starts) / sites
+    return np.minimum(tuning.MARKUP * cheapest, mean) * (2 / sites) ** tuning.CROWDING
 
 
 def climate_at(progress: float, sweeps: float) -> Climate:
@@ -53,6 +55,9 @@ class Searcher(ABC):
 
     @abstractmethod
     def solutions(self) -> list[Array]: ...
+
+
+SearcherMaker = Callable[[Instance, Array, Array, Array], Searcher]  # from the instance, a start, prices and an rng
 
 
 class _LocalSearcher(Searcher):

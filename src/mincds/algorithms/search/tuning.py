@@ -1,11 +1,13 @@
 """Every constant of the search, with its reason. Prices are in units of a typical member's cost."""
 
 # Above HOT a good set melts and the time is wasted; below COLD nothing uphill is accepted any more.
-HOT, COLD = 0.17, 0.025
+HOT, COLD = 0.16, 0.025
 
 # A client's scale is the price of its cheapest site times (2 / sites) ** CROWDING. With two sites, as in a vertex
 # cover, leaving it out must cost about a whole member; with a hundred, a member answers for dozens of clients.
 CROWDING = 0.5
+# The cheapest site may lie awkwardly, so its price is marked up, though never past the mean of the client's sites.
+MARKUP = 2.5
 # In scales. Penalties start low, so that at first the set is free to take another shape.
 FIRST_PENALTY, LEAST_PENALTY = 0.6, 0.15
 
@@ -53,16 +55,17 @@ WIDE_BLUR, TIE_BLUR = 2.0, 0.01
 # The focused search takes turns with annealing where a site covers this many clients on average. It works on one
 # spot at a time, so on a larger set sweeps do better.
 FOCUS_LEAST_COVER, FOCUS_MOST_MEMBERS = 6, 5000
-# In a geometric graph, annealing is the better one already on a set of this size.
-GEOMETRIC_MOST_MEMBERS = 150
+# Up to this size, the member that leaves is always near the site that enters, so comparing several swaps pays. On a
+# larger set in a geometric graph, annealing does better.
+SMALL_SET, TRIES, SPARSE_TRIES, GEOMETRIC_TRIES = 150, 4, 2, 8
+# On a small set in a geometric graph, the focused search finds most of the best solutions, and gets this many turns.
+GEOMETRIC_FOCUS = 4
 # In a random graph this dense, annealing rarely gains and gets a short turn. Greedy with other ties often does.
 DENSE_COVER, DENSE_ANNEALING, DENSE_RESTARTS = 16, 0.1, 0.4
 # (rise, fading) of the penalties. In a geometric graph the hard clients stay the same, and are worth remembering.
-LASTING, FADING = (0.005, 0.002), (0.001, 0.1)
+LASTING, FADING, DENSE_FADING = (0.003, 0.004), (0.006, 0.04), (0.0015, 0.1)
 # Penalties fade once in this many steps, or less often if that would be more than this many clients a step.
 FADING_STEPS, CLIENTS_FADED_PER_STEP = 100, 50
-# Comparing several swaps pays in a small set, where the member that leaves is always near the site that enters.
-TRIES, TRIES_MOST_MEMBERS = 4, 150
 # How many members a step looks at for a leaf to give up.
 MEMBERS_SAMPLED = 1000
 # A site that has moved rests for up to this many steps, so that a step is not simply undone.
