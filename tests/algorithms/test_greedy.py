@@ -7,6 +7,7 @@ from hypothesis import given
 import mincds
 from mincds.algorithms.auto import minimal
 from mincds.algorithms.greedy import greedy_chain
+from mincds.experiments.generators import generate
 
 import oracles
 from strategies import graphs, problem_for, vertices_in
@@ -15,6 +16,13 @@ from strategies import graphs, problem_for, vertices_in
 @given(graphs(3, 18))
 def test_it_adds_what_the_quadratic_version_adds(graph):
     assert greedy_chain(problem_for(graph)).tolist() == oracles.greedy(graph)
+
+
+def test_a_large_scattered_graph_is_renumbered_and_its_terms_with_it():
+    graph = generate("udg", 200_000)
+    result = mincds.solve(graph, "greedy", require=["5"], start=["77", "123456"])
+    assert {"5", "77", "123456"} <= set(result.backbone)
+    assert result.size < graph.vertices / 4
 
 
 @given(graphs(2, 11))

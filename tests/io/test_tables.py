@@ -145,3 +145,20 @@ def test_a_table_of_vertices_needs_a_header_but_no_numbers():
     assert graph.required.tolist() == [True, False, False]
     with pytest.raises(mincds.InputError, match="line 1: a table of vertices needs a header"):
         read("a b\nb c\n", nodes=io.StringIO("a,1\nb,2\n"))
+
+
+def test_units_and_totals_are_not_vertices():
+    graph = read("id,x,y\n,m,[m]\na,0,0\nb,1,0\nc,2,0\nTotal,3,0\n", radius=1)
+    assert (graph.names, len(graph.reading.notices)) == (["a", "b", "c"], 2)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "message"),
+    [
+        (b"a,b\n\xff,c\n" + "Köln,Zürich\nZürich,c\n".encode(), {}, "line 2: this is not valid utf-8"),
+        ("x,y\n1,2\n#N/A,3\n", {"radius": 1}, "line 3: the x coordinate is not a number"),
+    ],
+)
+def test_damage_is_not_taken_for_a_code_page_or_a_comment(content, options, message):
+    with pytest.raises(mincds.InputError, match=message):
+        read(content, **options)

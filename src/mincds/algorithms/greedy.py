@@ -1,7 +1,8 @@
 """The greedy algorithm of Ruan et al.: add the vertex that lowers f1 = p + q most, until none does.
 
-Of equal vertices the one with the lowest index wins. With costs, the fall in f1 is taken per unit of cost. A
-forbidden vertex counts 1 in f1 until it is dominated, and joins no components, since no path may use it.
+Of equal vertices the one with the lowest index wins; a large, scattered graph is first renumbered breadth-first. With
+costs, the fall in f1 is taken per unit of cost. A forbidden vertex counts 1 in f1 until it is dominated, and joins no
+components, since no path may use it.
 """
 
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from mincds.graph import Array
 
 _SLICE = 200_000  # evaluations between two looks at Ctrl-C
 _LEAST_RELATIVE_COST = 1e-25  # stands in for a cost of zero, and keeps a priority within float32
+_LEAST_SIZE_TO_REORDER, _DEEP = 200_000, 100
 _OUTSIDER, _MEMBER, _FORBIDDEN, _FORBIDDEN_DOMINATED = range(4)
 
 
@@ -40,6 +42,22 @@ class _Queue(NamedTuple):
 
 def greedy_chain(problem: Problem, start: Array | None = None, poll: Callable[[], None] = lambda: None) -> Array:
     """The vertices of a backbone in the order added, beginning with the required ones and those of `start`."""
+    if _is_scattered(problem):
+        order = problem.deep_trees.order
+        return order[_chain(problem.in_tree_order, None if start is None else start[order], poll)]
+    return _chain(problem, start, poll)
+
+
+def _is_scattered(problem: Problem) -> bool:
+    """Whether a large graph has a layout that its numbering hides. Then nearly every step would miss the cache."""
+    if problem.size < _LEAST_SIZE_TO_REORDER or problem.forbidden.any() or len(problem.graph.items) == 0:
+        return False
+    sample = np.linspace(0, len(problem.graph.items) - 1, 1000).astype(np.uint32)
+    distance = np.searchsorted(problem.graph.starts, sample) - problem.graph.items[sample]
+    return bool(np.median(np.abs(distance)) > problem.size / 10 and problem.deep_trees.depth.max() > _DEEP)
+
+
+def _chain(problem: Problem, start: Array | None, poll: Callable[[], None]) -> Array:
     given = np.flatnonzero(problem.required if start is None else (problem.required | start) & ~problem.forbidden)
     role = np.where(problem.forbidden, _FORBIDDEN, _OUTSIDER).astype(np.int8)
     p_sets, q_sets, p_seen, q_seen = np.full((4, problem.size), NONE, np.int32)

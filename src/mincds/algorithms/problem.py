@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mincds.algorithms.lists import Lists
+from mincds.algorithms.lists import Lists, inverse, renamed_graph
 from mincds.algorithms.traversal import Trees, from_periphery
 from mincds.graph import Array
 
@@ -35,6 +35,13 @@ class Problem:
     def deep_trees(self) -> Trees:
         """Breadth-first trees of the allowed vertices, each from a far vertex of its component."""
         return from_periphery(self.graph, ~self.forbidden)
+
+    @cached_property
+    def in_tree_order(self) -> "Problem":
+        """Renumbered in the order of `deep_trees`, so that neighbours are near in memory. None may be forbidden."""
+        order = self.deep_trees.order
+        graph = renamed_graph(self.graph, inverse(order, self.size))
+        return Problem(graph, self.component[order], self.cost[order], self.required[order], self.forbidden)
 
     @cached_property
     def whole_costs(self) -> bool:

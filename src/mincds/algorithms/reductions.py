@@ -24,7 +24,6 @@ from mincds.algorithms.lists import (
     inverse,
     length,
     numbering,
-    renamed_graph,
     row,
     row_lengths,
     transposed,
@@ -79,9 +78,9 @@ def unreduced(problem: Problem) -> Reduction:
         whole = Instance(problem.graph, closed, closed, problem.cost, problem.required, problem.component)
         return Reduction(whole.renamed(site_of, np.ones(problem.size, bool)), site_of, site_of)
     # Sites and clients are the same here, which saves most of the scattered memory accesses.
-    links, same = renamed_graph(problem.graph, site_of), np.arange(problem.size, dtype=np.int32)
-    closed = transposed(with_self(links), same, same)
-    instance = Instance(links, closed, closed, problem.cost[order], problem.required[order], problem.component[order])
+    ordered, same = problem.in_tree_order, np.arange(problem.size, dtype=np.int32)
+    closed = transposed(with_self(ordered.graph), same, same)
+    instance = Instance(ordered.graph, closed, closed, ordered.cost, ordered.required, ordered.component)
     return Reduction(instance, site_of, site_of)
 
 

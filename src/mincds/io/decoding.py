@@ -56,9 +56,10 @@ def _marked_encoding(data: bytes) -> str | None:
 def _likely_encoding(data: bytes, context: Context) -> str:
     try:
         data.isascii() or data.decode()
-    except UnicodeDecodeError as error:
-        # Valid sequences before the fault mean damaged UTF-8, and decoding will name the line.
-        if len(_UTF8_SEQUENCE.findall(data, 0, error.start)) < 2 and b"\x00" not in data:
+    except UnicodeDecodeError:
+        # Where most other bytes form valid sequences, this is damaged UTF-8, and decoding will name the line.
+        valid, faults = len(_UTF8_SEQUENCE.findall(data)), data.decode(errors="replace").count("\ufffd")
+        if (valid < 2 or valid <= faults) and b"\x00" not in data:
             context.notices.append("the text is not UTF-8; read it as Windows-1252 (--encoding names another)")
             return _FALLBACK
     return "utf-8"

@@ -11,7 +11,8 @@ from mincds.io.decoding import numbered_lines
 from mincds.io.tables.table import SAMPLE_ROWS, Row, Table, is_number
 
 _SEPARATOR_LINE = re.compile(rb'\s*"?sep=(.)"?[ ,;\t]*\n', re.IGNORECASE)
-_COMMENT = re.compile(r"\s*(#|%|//)")
+_ERROR_CELLS = r"(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!)"  # After '#', these are a spreadsheet's failed formulas.
+_COMMENT = re.compile(rf"\s*(#(?!{_ERROR_CELLS})|%|//)")
 _SPACED_COMMENT = re.compile(r"\s*(#+|%+|//)(\s|$)")
 _MARKED_NAME = re.compile(r"[^\s#%]\s*[,;\t| ]\s*[#%][^\s#%]")
 # What networkx writes: a tuple as a name, and a dictionary of edge data at the end.
@@ -34,7 +35,7 @@ def text_table(data: bytes, context: Context) -> Table:
         _FORMATS.get(delimiter, "csv"),
         lambda: _rows(data, start, delimiter, comment, context),
         list(_leading_comments(data, start, delimiter)),
-        None if has_marked_names else data,
+        None if has_marked_names or re.search(f"#{_ERROR_CELLS}".encode(), data) else data,
         delimiter,
     )
 

@@ -1,5 +1,6 @@
 """Finds a table's header and first row of data, and the columns that the user has named."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from mincds.names import nearest
 from mincds.text import counted, listed, quoted
 
 _MOST_TITLE_ROWS = 30
+_UNIT = re.compile(r"|-|[(\[][^\d]*[)\]]|[kcm]?m|ft|°|deg(rees?)?|dBm?|m?s|%|€|\$|EUR|USD|[kMG]bps")
 _ROLES = {"source", "target", "id", "x", "y", "z", "latitude", "longitude"}
 _ROLE_ALIASES = {"lat": "latitude", "lon": "longitude", "from": "source", "to": "target", "name": "id"}
 
@@ -47,10 +49,21 @@ def find_layout(table: Table, context: Context) -> Layout:
     if known is not None or context.header or (context.header is None and _looks_like_header(rows[first:])):
         if known is None and not context.header:
             context.notices.append(f"took line {rows[first].line} for a header (--no-header says otherwise)")
-        if first + 1 == len(rows):
+        below = _without_units(rows[first + 1 :], context)
+        if not below:
             raise context.error("there is a header, but no rows below it", rows[first].line)
-        return Layout(rows[first], rows[first + 1 :])
+        return Layout(rows[first], below)
     return Layout(None if context.header is False else _commented_header(table, rows[first]), rows[first:])
+
+
+def _without_units(rows: list[Row], context: Context) -> list[Row]:
+    """A row of units may stand under the header. The columns of names have none, and no number stands in it."""
+    if len(rows) < 2 or not any(cell in ("", "-") for cell in rows[0].cells):
+        return rows
+    if not all(map(_UNIT.fullmatch, rows[0].cells)) or not any(map(is_number, rows[1].cells)):
+        return rows
+    context.notices.append(f"took line {rows[0].line} for the units of the columns")
+    return rows[1:]
 
 
 def _known_header(rows: list[Row], context: Context) -> int | None:

@@ -16,6 +16,7 @@ from mincds.text import counted, quoted
 _YES = {"1", "1.0", "true", "yes", "y", "t", "x", "✓", "ja", "wahr", "oui", "vrai"}
 _NO = {"", "0", "0.0", "false", "no", "n", "f", "-", "nein", "falsch", "non", "faux"}
 FLAG_HEADINGS = {"required": "required", "require": "required", "forbidden": "forbidden", "forbid": "forbidden"}
+_TOTALS = {"total", "totals", "total:", "grand total", "sum"}
 _DEGREE_RANGES = {"latitude": 90, "longitude": 360}
 
 
@@ -24,6 +25,8 @@ def read_vertices(
 ) -> Draft:
     """A draft with no edges. `places` gives the columns of the id and of the axes, as far as there are any."""
     rows = [row for row in table.rows_from(layout.sample[0].line) if row.cells != layout.headings]
+    if len(rows) > 2 and rows[-1].cell(places.get("id", 0)).casefold() in _TOTALS:
+        context.notices.append(f"skipped the totals on line {rows.pop().line}")
     context.check("vertices", len(rows))
     _check_widths(rows, table, layout, context)
     names = _names(rows, places["id"], context) if "id" in places else NumberedNames(len(rows))
