@@ -24,7 +24,7 @@ def main(graph):
     write_graph(generate("er", 30), graph)
     sample = mincds.solve(graph, "semo", iterations=2 * 10**6)
     second = {"methods": "semo", "iterations": int(sample.iterations / sample.seconds)}
-    rows = [measure(graph, f"a second each, {count} at once", 24, workers=count, **second) for count in (1, 2)]
+    rows = [measure(graph, f"a second each, {count} at once", 40, workers=count, **second) for count in (1, 2)]
     rows += [measure(graph, "tiny", runs, methods="greedy") for runs in (1000, 10_000)]
     local = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -105,36 +105,45 @@ def label_components(indptr: Array, indices: Array) -> Array:
     return connected_components(matrix, directed=True, connection="strong")[1]
 
 
+class DistinctEdges(NamedTuple):
+    upper: csr_array  # each edge once, from its lower end
+    loops: int
+    repeats: int
+
+
 def graph_from_edges(ends: Array, names: Sequence[Hashable], reading: Reading, **details: Any) -> Graph:
     """Builds a graph from rows of two vertex indices, and notes the loops and repeats that it drops."""
-    size = len(names)
-    upper, loops = _upper_triangle(ends, size)
+    return graph_from_distinct(distinct_edges(ends, len(names)), names, reading, **details)
+
+
+def graph_from_distinct(edges: DistinctEdges, names: Sequence[Hashable], reading: Reading, **details: Any) -> Graph:
     remarks = []
-    if loops:
-        remarks.append(f"dropped {counted(loops, 'loop')}")
-    if repeats := len(ends) - loops - upper.nnz:
-        remarks.append(f"merged {counted(repeats, 'repeated edge')} (directions are ignored)")
-    matrix = upper + upper.T.tocsr()
+    if edges.loops:
+        remarks.append(f"dropped {counted(edges.loops, 'loop')}")
+    if edges.repeats:
+        remarks.append(f"merged {counted(edges.repeats, 'repeated edge')} (directions are ignored)")
+    matrix = edges.upper + edges.upper.T.tocsr()
     indptr, indices = matrix.indptr.astype(np.int32, copy=False), matrix.indices.astype(np.int32, copy=False)
     return Graph(indptr, indices, names, reading=replace(reading, notices=(*reading.notices, *remarks)), **details)
 
 
-def _upper_triangle(ends: Array, size: int) -> tuple[csr_array, int]:
-    """Each distinct edge once, from its lower end, and the number of loops. One sort of packed pairs does it."""
-    keys = np.minimum(ends[:, 0], ends[:, 1]).astype(np.int64)
+def distinct_edges(ends: Array, size: int) -> DistinctEdges:
+    """One sort of packed pairs does it. Reading a large file peaks in memory here, so nothing is copied twice."""
+    keys = np.minimum(ends[:, 0], ends[:, 1], dtype=np.int64)
     keys <<= 32
     keys |= np.maximum(ends[:, 0], ends[:, 1])
-    is_loop = ends[:, 0] == ends[:, 1]
-    keys[is_loop] = -1
+    loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
+    keys[loops] = -1
     keys.sort()
-    loops = int(is_loop.sum())
-    keys = keys[loops:]
-    is_first = np.ones(len(keys), bool)
-    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
-    if not is_first.all():
-        keys = keys[is_first]
-    indptr = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32).astype(np.int32)
-    return csr_array((np.ones(len(keys), bool), keys.astype(np.int32), indptr), shape=(size, size)), loops
+    keys = keys[len(loops) :]
+    repeats = np.flatnonzero(keys[1:] == keys[:-1]) + 1
+    starts = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32)
+    indptr = (starts - np.searchsorted(repeats, starts)).astype(np.int32)
+    higher_ends = keys.astype(np.int32)
+    del keys
+    higher_ends = np.delete(higher_ends, repeats)
+    upper = csr_array((np.ones(len(higher_ends), bool), higher_ends, indptr), shape=(size, size))
+    return DistinctEdges(upper, len(loops), len(repeats))
 
 
 def edge_array(graph: Graph) -> Array:

@@ -1,12 +1,14 @@
 """From a file, a stream or a frame to a `Graph`."""
 
+import contextlib
+import gc
 import math
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mincds.errors import InputError
-from mincds.graph import Graph, Reading, graph_from_edges
+from mincds.graph import Graph, Reading, distinct_edges, graph_from_distinct
 from mincds.io.context import DEFAULT_LIMITS, Context, Draft
 from mincds.io.decoding import normalised
 from mincds.io.formats import FORMAT_ALIASES, READERS, read_text
@@ -48,7 +50,8 @@ def read_graph(
         raise InputError(f"--radius must be a positive number, not {quoted(radius)}")
     limits = {"vertices": max_vertices, "edges": max_edges, "bytes": max_bytes, "nesting": max_nesting}
     context = Context(name_of(source), _known_format(format), radius, columns, header, encoding, sheet, limits)
-    draft, found_encoding = _draft(source, context)
+    with _collector_paused():
+        draft, found_encoding = _draft(source, context)
     if radius is not None and draft.format != "positions":
         raise context.error(f"--radius is for a table of positions, but this is {draft.format} and has its own edges")
     if nodes is not None:
@@ -57,12 +60,29 @@ def read_graph(
         context.notices += [f"table of vertices: {notice}" for notice in node_context.notices]
     context.check("vertices", len(draft.names))
     context.check("edges", len(draft.ends))
-    reading = Reading(draft.format, found_encoding, draft.columns, tuple(context.notices))
-    details = {"attributes": draft.attributes, "required": draft.required, "forbidden": draft.forbidden}
-    graph = graph_from_edges(draft.ends, draft.names, reading, **details, **draft.placement._asdict())
+    graph = _built(draft, Reading(draft.format, found_encoding, draft.columns, tuple(context.notices)))
     for notice in graph.reading.notices:
         notices.warning(notice)
     return graph
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Rows hold no cycles, yet Python's collector would look through millions of them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _built(draft: Draft, reading: Reading) -> Graph:
+    edges = distinct_edges(draft.ends, len(draft.names))
+    del draft.ends  # Makes room for the graph.
+    details = {"attributes": draft.attributes, "required": draft.required, "forbidden": draft.forbidden}
+    return graph_from_distinct(edges, draft.names, reading, **details, **draft.placement._asdict())
 
 
 def _known_format(name: str | None) -> str | None:
