@@ -24,7 +24,7 @@ from mincds.verification import is_backbone
 from mincds.warmup import warm_up
 
 # Checking a backbone and naming its vertices count against the time limit. This is their cost by size of graph.
-_FINISHING_SECONDS_PER_VERTEX = 1.5e-7
+_FINISHING_SECONDS_PER_VERTEX = 2.5e-7
 
 
 def solve_terms(

@@ -2,6 +2,7 @@ import math
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import given
 
 import mincds
@@ -38,10 +39,14 @@ def test_pruning_leaves_a_minimal_backbone(graph):
     assert oracles.is_minimal(graph, kept)
 
 
-def test_pruning_copes_with_long_cycles():
-    """Here floods are long, so the other way of pruning takes over."""
-    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 400, periodic=(False, True)))
+@pytest.mark.parametrize(
+    "graph", [nx.grid_2d_graph(3, 400, periodic=(False, True)), nx.hexagonal_lattice_graph(30, 30)]
+)
+def test_pruning_copes_with_long_cycles(graph):
+    """Here floods are long, so the other ways of pruning take over."""
+    graph = nx.convert_node_labels_to_integers(graph)
     kept = vertices_in(minimal(problem_for(graph), np.ones(len(graph), bool)))
     assert oracles.is_backbone(graph, kept)
     spare = kept - set(nx.articulation_points(graph.subgraph(kept)))
-    assert not any(nx.is_dominating_set(graph, kept - {vertex}) for vertex in spare)
+    alone = {near.pop() for vertex in graph if len(near := {vertex, *graph[vertex]} & kept) == 1}
+    assert spare <= alone

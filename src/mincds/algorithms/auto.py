@@ -10,7 +10,7 @@ import numpy as np
 from mincds.algorithms.bounds.relaxation import tighten_bounds
 from mincds.algorithms.greedy import greedy_backbone
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import with_self
+from mincds.algorithms.lists import inverse, with_self
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.prune import pruned
 from mincds.algorithms.reductions import Reduction, reduced
@@ -59,6 +59,13 @@ def _try_to_close(run: Run, reduction: Reduction, seed: int) -> None:
 
 
 def minimal(problem: Problem, backbone: Array) -> Array:
+    if problem.is_scattered:
+        order = problem.deep_trees.order
+        return _pruned(problem.in_tree_order, backbone[order])[inverse(order, problem.size)]
+    return _pruned(problem, backbone)
+
+
+def _pruned(problem: Problem, backbone: Array) -> Array:
     return pruned(problem.graph, with_self(problem.graph), problem.size, backbone, problem.cost, problem.required)
 
 

@@ -19,7 +19,6 @@ from mincds.graph import Array
 
 _SLICE = 200_000  # evaluations between two looks at Ctrl-C
 _LEAST_RELATIVE_COST = 1e-25  # stands in for a cost of zero, and keeps a priority within float32
-_LEAST_SIZE_TO_REORDER, _DEEP = 200_000, 100
 _OUTSIDER, _MEMBER, _FORBIDDEN, _FORBIDDEN_DOMINATED = range(4)
 
 
@@ -42,19 +41,10 @@ class _Queue(NamedTuple):
 
 def greedy_chain(problem: Problem, start: Array | None = None, poll: Callable[[], None] = lambda: None) -> Array:
     """The vertices of a backbone in the order added, beginning with the required ones and those of `start`."""
-    if _is_scattered(problem):
+    if problem.is_scattered:
         order = problem.deep_trees.order
         return order[_chain(problem.in_tree_order, None if start is None else start[order], poll)]
     return _chain(problem, start, poll)
-
-
-def _is_scattered(problem: Problem) -> bool:
-    """Whether a large graph has a layout that its numbering hides. Then nearly every step would miss the cache."""
-    if problem.size < _LEAST_SIZE_TO_REORDER or problem.forbidden.any() or len(problem.graph.items) == 0:
-        return False
-    sample = np.linspace(0, len(problem.graph.items) - 1, 1000).astype(np.uint32)
-    distance = np.searchsorted(problem.graph.starts, sample) - problem.graph.items[sample]
-    return bool(np.median(np.abs(distance)) > problem.size / 10 and problem.deep_trees.depth.max() > _DEEP)
 
 
 def _chain(problem: Problem, start: Array | None, poll: Callable[[], None]) -> Array:

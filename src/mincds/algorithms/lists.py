@@ -58,6 +58,13 @@ def concatenated(first: Lists, second: Lists) -> Lists:
     return make_lists(starts, np.concatenate([first.items, second.items]))
 
 
+def selected(lists: Lists, rows: Array) -> Lists:
+    firsts = lists.starts[rows].astype(np.int64)
+    lengths = lists.starts[rows + 1] - firsts
+    starts = np.append(0, np.cumsum(lengths))
+    return make_lists(starts, lists.items[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], lengths)])
+
+
 def numbering(kept: Array) -> Array:
     """New numbers for the entries of a mask, in their order; NONE for the rest."""
     return np.where(kept, np.cumsum(kept, dtype=np.int32) - 1, NONE).astype(np.int32)

@@ -11,6 +11,7 @@ from mincds.graph import Array
 
 # Sums of costs carry rounding errors far below this share of their value.
 TOLERANCE = 1e-9
+_LEAST_SIZE_TO_REORDER, _DEEP = 200_000, 100
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,15 @@ class Problem:
     def deep_trees(self) -> Trees:
         """Breadth-first trees of the allowed vertices, each from a far vertex of its component."""
         return from_periphery(self.graph, ~self.forbidden)
+
+    @cached_property
+    def is_scattered(self) -> bool:
+        """Whether a large graph has a layout that its numbering hides. Then nearly every step would miss the cache."""
+        if self.size < _LEAST_SIZE_TO_REORDER or self.forbidden.any() or len(self.graph.items) == 0:
+            return False
+        sample = np.linspace(0, len(self.graph.items) - 1, 1000).astype(np.uint32)
+        distance = np.searchsorted(self.graph.starts, sample) - self.graph.items[sample]
+        return bool(np.median(np.abs(distance)) > self.size / 10 and self.deep_trees.depth.max() > _DEEP)
 
     @cached_property
     def in_tree_order(self) -> "Problem":

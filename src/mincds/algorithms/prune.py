@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mincds.algorithms.compiled import helper, kernel
-from mincds.algorithms.lists import NONE, Lists, count_items, row, row_count
+from mincds.algorithms.lists import NONE, Lists, count_items, inverse, renamed_graph, row, row_count, selected
 from mincds.algorithms.pieces import Flood, drain, flood_without, new_flood
 from mincds.algorithms.traversal import breadth_first, cut_vertices
 from mincds.algorithms.unionfind import find
 from mincds.graph import Array
 
+_CONTRACTION = 8  # With this many vertices for each candidate left, further traversals are of a smaller graph.
 _FREE_VISITS = 100  # A flood this short is no reason to change the method.
 
 
@@ -31,16 +32,35 @@ def pruned(links: Lists, covers: Lists, clients: int, chosen: Array, cost: Array
     candidates = np.flatnonzero(chosen & ~fixed)
     candidates = candidates[_spare(backbone, candidates)]
     covered = covers.starts[candidates + 1] - covers.starts[candidates]
-    candidates, floods_are_long = candidates[np.lexsort((covered, -cost[candidates]))], False
+    _prune(backbone, candidates[np.lexsort((covered, -cost[candidates]))], floods_are_long=False)
+    return backbone.member
+
+
+def _prune(backbone: _Backbone, candidates: Array, floods_are_long: bool) -> None:
     while len(candidates):
-        candidates = candidates[~cut_vertices(links, backbone.member)[candidates]]
+        candidates = candidates[~cut_vertices(backbone.links, backbone.member)[candidates]]
         if floods_are_long:
             _drop_at_once(backbone, candidates)
             candidates = candidates[backbone.member[candidates]]
         else:
-            candidates = candidates[_drop_in_turn(backbone, candidates, new_flood(len(chosen))) :]
+            candidates = candidates[_drop_in_turn(backbone, candidates, new_flood(len(backbone.member))) :]
         candidates, floods_are_long = candidates[_spare(backbone, candidates)], not floods_are_long
-    return backbone.member
+        if 0 < _CONTRACTION * len(candidates) < len(backbone.member) and backbone.member.sum() > 2 * len(candidates):
+            small = _contracted(backbone, candidates)
+            if 2 * len(small.member) < len(backbone.member):
+                _prune(small, np.arange(len(candidates)), floods_are_long)
+                backbone.member[candidates] = small.member[: len(candidates)]
+                return
+
+
+def _contracted(backbone: _Backbone, candidates: Array) -> _Backbone:
+    """The candidates first, then a vertex for each connected piece of the members that stay."""
+    vertices, stays = np.arange(len(backbone.member)), backbone.member.copy()
+    stays[candidates] = False
+    root = breadth_first(backbone.links, stays).root
+    leaders = np.concatenate([candidates, np.flatnonzero(root == vertices)])
+    links = renamed_graph(backbone.links, inverse(leaders, len(vertices))[np.where(stays, root, vertices)])
+    return _Backbone(links, selected(backbone.covers, candidates), np.ones(len(leaders), bool), backbone.cover_count)
 
 
 def call_rare_kernels(links: Lists) -> None:

@@ -31,7 +31,7 @@ class Restarter(Searcher):
         while self._sweeps_in_hand >= self.sweeps_each + tuning.RESTART_OVERHEAD_SWEEPS:
             self._sweeps_in_hand -= self.sweeps_each + tuning.RESTART_OVERHEAD_SWEEPS
             for solution in self._annealed(self._greedy()):
-                self.best = self.instance.pruned(traded(self.instance, solution, self.best))
+                self.best = traded(self.instance, solution, self.best)
 
     def _greedy(self) -> Array:
         generator = np.random.default_rng(self.rng)

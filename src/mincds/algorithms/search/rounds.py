@@ -70,6 +70,5 @@ class Search:
         for searcher in searchers:
             for solution in searcher.solutions():
                 self.best = traded(self.instance, solution, self.best)
-        self.best = self.instance.pruned(self.best)
         yield self.best
         self.pace.reserve = tuning.RESERVE_MARGIN * (self.pace.run.seconds - began)

@@ -15,10 +15,11 @@ from mincds.graph import Array
 
 
 def traded(instance: Instance, first: Array, second: Array) -> Array:
-    """No dearer than either solution. A tie goes to the first."""
+    """No dearer than either solution, and minimal if they are. A tie goes to the first."""
     region = _regions(instance, first, second)
     second_wins = np.bincount(region, instance.cost * second) < np.bincount(region, instance.cost * first)
-    return np.where(second_wins[region], second, first)
+    child = np.where(second_wins[region], second, first)
+    return child if np.array_equal(child, first) or np.array_equal(child, second) else instance.pruned(child)
 
 
 def _regions(instance: Instance, first: Array, second: Array) -> Array:
