@@ -22,6 +22,7 @@ from mincds.graph import Array
 
 _REDUCTION_SHARE = 0.3  # of the time limit, after which no further round of reductions begins
 _BOUND_SHARE = 0.04  # of the search's budget
+_LONG_BOUND_SECONDS, _SWEEPS_BEFORE_BOUND = 0.3, 16  # The first sweeps gain most, and should not wait that long.
 _SHARE_BEFORE_SCIP, _SCIP_SHARE = 0.1, 0.25  # of the time limit
 _MOST_SITES_FOR_SCIP, _LEAST_SECONDS_FOR_SCIP, _SLIVER = 3000, 1.5, 0.03
 _MOST_PARTS = 64  # Components with a smaller share of the sites than one in this many are searched together.
@@ -91,7 +92,15 @@ def search(run: Run, reduction: Reduction, effort: Effort, until: float) -> None
     run.offer(reduction.expanded(chosen))
     sweeps = _sweeps(reduction, effort, until)
     seconds = until - run.seconds if sweeps == math.inf else sweeps * sweep_seconds(instance)
+    if sweeps == math.inf and _BOUND_SHARE * seconds > _LONG_BOUND_SECONDS:
+        _search_parts(run, reduction, chosen, effort, _SWEEPS_BEFORE_BOUND, until)
+        run.planned_iterations = None
     tighten_bounds(run, instance, chosen, _BOUND_SHARE * seconds)
+    _search_parts(run, reduction, chosen, effort, sweeps, until)
+
+
+def _search_parts(run: Run, reduction: Reduction, chosen: Array, effort: Effort, sweeps: float, until: float) -> None:
+    """Keeps `chosen`, the solution of the reduced instance, up to date."""
     parts = list(_open_parts(run, reduction))
     sites_left = sum(map(len, parts))
     if sweeps < math.inf:

@@ -47,6 +47,8 @@ LEAST_SITES_PER_REGION = 2000
 
 # Restarts take turns with annealing up to this size. Beyond it, two solutions differ in one vast region.
 RESTART_MOST_SITES, RESTART_WEIGHT = 2500, 1.5
+# Where a site covers more clients than this, two solutions share too little to trade.
+RESTART_MOST_COVER = 16
 # Many short runs beat a few long ones. Greedy, mending and trading cost about as much as a few more sweeps.
 RESTART_SWEEPS, RESTART_SLICES, RESTART_OVERHEAD_SWEEPS = 150, 10, 12
 # Costs are blurred by up to this share: widely for a varied start, or else only to break ties.
@@ -55,15 +57,19 @@ WIDE_BLUR, TIE_BLUR = 2.0, 0.01
 # The focused search takes turns with annealing where a site covers this many clients on average. It works on one
 # spot at a time, so on a larger set sweeps do better.
 FOCUS_LEAST_COVER, FOCUS_MOST_MEMBERS = 6, 5000
-# Up to this size, the member that leaves is always near the site that enters, so comparing several swaps pays. On a
-# larger set in a geometric graph, annealing does better.
-SMALL_SET, TRIES, SPARSE_TRIES, GEOMETRIC_TRIES = 150, 4, 2, 8
+# Up to this size of set, the focused search also pays in a geometric graph.
+SMALL_SET = 150
+# The swaps compared in a step. In a dense random graph more than one pays only in a tiny set, where the member that
+# leaves is always near the site that enters.
+TINY_SET, TRIES, SPARSE_TRIES, GEOMETRIC_TRIES = 50, 4, 2, 8
 # On a small set in a geometric graph, the focused search finds most of the best solutions, and gets this many turns.
 GEOMETRIC_FOCUS = 4
 # In a random graph this dense, annealing rarely gains and gets a short turn. Greedy with other ties often does.
-DENSE_COVER, DENSE_ANNEALING, DENSE_RESTARTS = 16, 0.1, 0.4
+DENSE_COVER, DENSE_ANNEALING, DENSE_RESTARTS = 12, 0.1, 0.4
 # (rise, fading) of the penalties. In a geometric graph the hard clients stay the same, and are worth remembering.
 LASTING, FADING, DENSE_FADING = (0.003, 0.004), (0.006, 0.04), (0.0015, 0.1)
+# In a large set, penalties that linger let the uncovered clients multiply, so there they fade fastest.
+LARGE_SET, POLISHING = 400, (0.002, 0.2)
 # Penalties fade once in this many steps, or less often if that would be more than this many clients a step.
 FADING_STEPS, CLIENTS_FADED_PER_STEP = 100, 50
 # How many members a step looks at for a leaf to give up.

@@ -22,17 +22,18 @@ class Turn(NamedTuple):
 def turns_for(instance: Instance, solution: Array) -> list[Turn]:
     members, cover = np.count_nonzero(solution & ~instance.fixed), len(instance.covers.items) / instance.sites
     annealing = [Turn(Annealer)]
-    if cover < tuning.DENSE_COVER and instance.sites <= tuning.RESTART_MOST_SITES:
+    if cover < tuning.RESTART_MOST_COVER and instance.sites <= tuning.RESTART_MOST_SITES:
         annealing.append(Turn(partial(Restarter, sweeps_each=tuning.RESTART_SWEEPS), tuning.RESTART_WEIGHT))
     if not instance.is_connected or cover < tuning.FOCUS_LEAST_COVER or members > tuning.FOCUS_MOST_MEMBERS:
         return annealing
-    is_small = members <= tuning.SMALL_SET
     if is_geometric(instance):
         focusing = Turn(_focuser(tuning.LASTING, tuning.GEOMETRIC_TRIES), tuning.GEOMETRIC_FOCUS)
-        return [*annealing, focusing] if is_small else annealing
+        return [*annealing, focusing] if members <= tuning.SMALL_SET else annealing
+    if members > tuning.LARGE_SET:
+        return [*annealing, Turn(_focuser(tuning.POLISHING, 1))]
     if cover < tuning.DENSE_COVER:
         return [*annealing, Turn(_focuser(tuning.FADING, tuning.SPARSE_TRIES))]
-    focusing = Turn(_focuser(tuning.DENSE_FADING, tuning.TRIES if is_small else 1))
+    focusing = Turn(_focuser(tuning.DENSE_FADING, tuning.TRIES if members <= tuning.TINY_SET else 1))
     greedy = Turn(partial(Restarter, sweeps_each=0), tuning.DENSE_RESTARTS)
     return [Turn(Annealer, tuning.DENSE_ANNEALING), greedy, focusing]
 
