@@ -9,6 +9,7 @@ from pathlib import Path
 
 import networkx as nx
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 import mincds
 from mincds.plot import style
@@ -97,6 +98,7 @@ def draw(outcomes, seconds, path):
         for solver, history in histories.items():
             times, costs = zip(*history, (max(seconds, history[-1][0]), history[-1][1]), strict=True)
             ax.step([max(at, 1e-3) for at in times], costs, where="post", color=_COLOURS[solver], label=solver)
+        ax.xaxis.set_minor_formatter(NullFormatter())
         style.finish_chart(ax, row["file"], "seconds", "size or cost")
     style.save(figure, path)
 
