@@ -7,7 +7,8 @@ from mincds.algorithms.search.pace import sweep_seconds
 from mincds.graph import Array
 
 _SEARCH_SHARE = 0.15  # of the time limit
-_SEARCH_SECONDS, _MOST_SWEEPS = 20.0, 20_000
+# SCIP proves an optimal incumbent far sooner than it finds one, so the search is generous.
+_SEARCH_SECONDS, _SWEEPS_PER_SITE, _MOST_SWEEPS = 20.0, 300, 60_000
 _BUILDING_SECONDS_PER_ITEM = 2e-5  # With less time than building the model takes, the search gets it all.
 
 
@@ -20,7 +21,7 @@ def solve_exactly(run: Run, effort: Effort, earlier: Array | None) -> None:
         search(run, reduction, effort, run.time_limit)
         return
     seconds = min(_SEARCH_SHARE * run.seconds_left, _SEARCH_SECONDS)
-    sweeps = min(int(seconds / sweep_seconds(instance)), _MOST_SWEEPS)
+    sweeps = min(int(seconds / sweep_seconds(instance)), _SWEEPS_PER_SITE * instance.sites, _MOST_SWEEPS)
     iterations = sweeps * instance.sites if effort.iterations is None else effort.iterations
     search(run, reduction, effort._replace(iterations=iterations), run.seconds + 3 * _SEARCH_SHARE * run.seconds_left)
     run.planned_iterations = None
