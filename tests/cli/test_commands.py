@@ -66,6 +66,20 @@ def test_a_huge_heading_is_refused_under_a_cap_on_memory(cli):
     assert (done.returncode, "limit" in done.stderr) == (2, True)
 
 
+@pytest.mark.parametrize(
+    ("arguments", "extra"),
+    [
+        (["solve", "-", "--plot", "p.png"], "plot"),
+        (["reproduce", "--output", "out"], "plot"),
+        (["batch", "g.txt", "--scheduler", "unused", "--output", "out"], "cluster"),
+    ],
+)
+def test_a_missing_extra_names_its_install_command(cli, write, arguments, extra):
+    hook = write("hook/sitecustomize.py", "import sys; sys.modules.update(matplotlib=None, distributed=None)")
+    done = cli(*arguments, env=os.environ | {"PYTHONPATH": str(hook.parent)})
+    assert (done.returncode, f"pip install 'mincds[{extra}]'" in done.stderr) == (2, True)
+
+
 def test_info(cli):
     facts = json.loads(cli("info", "-", "--json", stdin="to;from\na;b\nb;a\nc;d\n").stdout)
     assert [facts[key] for key in ("format", "vertices", "edges", "components")] == ["csv", 4, 2, 2]

@@ -1,5 +1,4 @@
 import itertools
-import sys
 from xml.etree import ElementTree
 
 import networkx as nx
@@ -10,7 +9,6 @@ from matplotlib.figure import Figure
 import mincds
 from mincds.cli import solve as solve_command
 from mincds.convert import as_graph
-from mincds.extras import require_extra
 from mincds.plot import figure, layout
 
 
@@ -67,9 +65,3 @@ def test_a_failed_picture_is_only_reported(monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(figure, "save_picture", lambda *_: 1 / 0)
     assert not solve_command._draw(solve_command.Files(plot=tmp_path / "p.png"), None, None)
     assert "the picture failed" in capsys.readouterr().err
-
-
-def test_a_missing_extra_names_its_install_command(monkeypatch):
-    monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(mincds.MincdsError, match=r"pip install 'mincds\[plot\]'"):
-        require_extra("plot")

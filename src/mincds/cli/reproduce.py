@@ -7,6 +7,7 @@ from typer import Exit, Option
 
 from mincds.cli.options import Quiet, Scheduler, Seed
 from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet
+from mincds.extras import require_extra
 from mincds.text import counted, notices
 
 
@@ -23,6 +24,7 @@ def reproduce(
     quiet: Quiet = False,
 ) -> None:
     """Run the experiments of the paper, and test its claims."""
+    require_extra("plot")
     from mincds.experiments.paper import study
     from mincds.experiments.paper.design import design_for
 
