@@ -1,10 +1,12 @@
 """Random graphs and terms, and the ways between the tests' graphs and the package's."""
 
 import io
+import math
 import random
 
 import networkx as nx
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 
 import mincds
@@ -12,6 +14,8 @@ from mincds.convert import as_graph
 from mincds.graph import edge_array
 from mincds.solver import problem_of
 from mincds.terms import terms_of
+
+import oracles
 
 seeds = st.integers(0, 2**32)
 
@@ -37,6 +41,15 @@ def graphs_with_terms(draw, least=1, most=9, connected=None):
     roles = {vertex: rng.choices(["require", "forbid", None], [share, share, 1 - 2 * share])[0] for vertex in graph}
     terms = {role: [vertex for vertex in graph if roles[vertex] == role] for role in ("require", "forbid")}
     return graph, terms | {"cost": prices and {vertex: rng.choice(prices) for vertex in graph}}
+
+
+@st.composite
+def solvable_cases(draw):
+    """A graph, terms that allow a backbone, and the least cost by brute force."""
+    graph, terms = draw(graphs_with_terms(most=10))
+    least = oracles.optimum(graph, **terms)
+    assume(least < math.inf)
+    return graph, terms, least
 
 
 def problem_for(graph, **terms):

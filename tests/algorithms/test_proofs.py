@@ -5,7 +5,7 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 
 import mincds
 from mincds.algorithms.bounds.ascent import Ascent
@@ -17,7 +17,7 @@ from mincds.algorithms.run import Run
 from mincds.experiments.generators import generate
 
 import oracles
-from strategies import graphs, graphs_with_terms, problem_for, seeds, vertices_in
+from strategies import graphs, problem_for, seeds, solvable_cases, vertices_in
 
 SYMMETRIC = [
     nx.wheel_graph(9),
@@ -75,20 +75,16 @@ def test_random_graphs(graph):
     assert _by_scip_alone(graph, reduced) == mincds.solve(graph, "exact").lower_bound == oracles.optimum(graph)
 
 
-@given(graphs_with_terms(most=10))
+@given(solvable_cases())
 def test_scip_meets_the_optimum_under_any_terms(case):
-    graph, terms = case
-    least = oracles.optimum(graph, **terms)
-    assume(least < math.inf)
+    graph, terms, least = case
     for reduce in (reduced, unreduced):
         assert _by_scip_alone(graph, reduce, **terms) == pytest.approx(least, rel=1e-8, abs=0)
 
 
-@given(graphs_with_terms(most=10))
+@given(solvable_cases())
 def test_the_relaxation_never_passes_the_optimum(case):
-    graph, terms = case
-    least = oracles.optimum(graph, **terms)
-    assume(least < math.inf)
+    graph, terms, least = case
     for reduce in (reduced, unreduced):
         run = _poor_run(graph, **terms)
         instance = reduce(run.problem).instance
@@ -96,11 +92,9 @@ def test_the_relaxation_never_passes_the_optimum(case):
         assert run.bounds.sum() <= least * (1 + 1e-9)
 
 
-@given(graphs_with_terms(most=10))
+@given(solvable_cases())
 def test_dual_ascent_never_passes_the_optimum(case):
-    graph, terms = case
-    least = oracles.optimum(graph, **terms)
-    assume(least < math.inf)
+    graph, terms, least = case
     problem = problem_for(graph, **terms)
     for instance in (reduced(problem).instance, unreduced(problem).instance):
         ascent = Ascent(instance)

@@ -1,5 +1,4 @@
 import itertools
-import math
 
 import networkx as nx
 import numpy as np
@@ -10,7 +9,7 @@ from mincds.algorithms.greedy import greedy_backbone
 from mincds.algorithms.reductions import reduced
 
 import oracles
-from strategies import graphs_with_terms, problem_for, rows_of, vertices_in
+from strategies import graphs_with_terms, problem_for, rows_of, solvable_cases, vertices_in
 
 
 def _solutions(instance):
@@ -22,11 +21,9 @@ def _solutions(instance):
                 yield chosen
 
 
-@given(graphs_with_terms(most=10))
+@given(solvable_cases())
 def test_every_solution_is_a_backbone_and_the_optimum_is_kept(case):
-    graph, terms = case
-    least = oracles.optimum(graph, **terms)
-    assume(least < math.inf)
+    graph, terms, least = case
     reduction = reduced(problem_for(graph, **terms))
     solutions = list(_solutions(reduction.instance))
     assert all(oracles.is_backbone(graph, vertices_in(reduction.expanded(chosen))) for chosen in solutions)

@@ -37,6 +37,15 @@ class Instance:
         """What one pass over the instance costs."""
         return self.sites + len(self.links.items) + len(self.covers.items)
 
+    @property
+    def clients_per_site(self) -> float:
+        return len(self.covers.items) / self.sites
+
+    @property
+    def open_cost(self) -> Array:
+        """What choosing each site adds to the cost of the fixed ones."""
+        return np.where(self.fixed, 0, self.cost)
+
     @cached_property
     def is_connected(self) -> bool:
         return bool(self.component.min() == self.component.max())

@@ -11,7 +11,17 @@ import numpy as np
 from mincds.algorithms.compiled import helper, kernel
 from mincds.algorithms.heap import Heap, demote_top, new_heap, top
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import NONE, Lists, concatenated, first_items, length, make_lists, row, row_lengths
+from mincds.algorithms.lists import (
+    NONE,
+    Lists,
+    concatenated,
+    first_items,
+    length,
+    make_lists,
+    numbering,
+    row,
+    row_lengths,
+)
 from mincds.graph import Array
 
 _PATIENCE = 1.25  # A cut waits if it is this much wider than the narrowest. Narrow cuts use up the fewest arcs.
@@ -68,7 +78,7 @@ def _terminal_sites(instance: Instance) -> Lists:
 
 class Ascent:
     def __init__(self, instance: Instance, room_for_cuts: int = 0) -> None:
-        roots, cost, sites = possible_roots(instance), np.where(instance.fixed, 0, instance.cost), instance.sites
+        roots, cost, sites = possible_roots(instance), instance.open_cost, instance.sites
         unspent = np.concatenate([np.repeat(cost, row_lengths(instance.links)), cost[roots]])
         root_arc = np.full(sites, NONE, np.int32)
         root_arc[roots] = len(instance.links.items) + np.arange(len(roots))
@@ -101,7 +111,7 @@ class Ascent:
 def _new_terminals(instance: Instance) -> _Terminals:
     sites, fixed = _terminal_sites(instance), int(instance.fixed.sum())
     width = np.ones(fixed + instance.clients, np.int32)
-    of_fixed = np.where(instance.fixed, np.cumsum(instance.fixed) - 1, NONE).astype(np.int32)
+    of_fixed = numbering(instance.fixed)
     return _Terminals(sites, instance.covers, fixed, of_fixed, new_heap(width), width, np.zeros(len(width)))
 
 

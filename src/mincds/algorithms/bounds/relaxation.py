@@ -27,7 +27,7 @@ _ROUNDING = 1e-12  # of the sum of all prices; covers what floating point may ha
 class _Relaxation:
     def __init__(self, instance: Instance, incumbent: Array) -> None:
         self.instance = instance
-        self.cost = np.where(instance.fixed, 0, instance.cost)
+        self.cost = instance.open_cost
         paid = self.cost[incumbent & (self.cost > 0)]
         self.typical_cost = float(paid.mean()) if len(paid) else 1.0
         self.values, self.prices = incumbent.astype(float), np.zeros(0)

@@ -62,7 +62,7 @@ class Program:
 
 
 def new_program(instance: Instance, incumbent: Array, has_tree: bool, seed: int, poll: Callable[[], None]) -> Program:
-    cost = np.where(instance.fixed, 0, instance.cost)
+    cost = instance.open_cost
     to_beat = float(cost[incumbent].sum())
     is_whole = bool(np.all(cost == np.floor(cost))) and to_beat <= _LARGEST_WHOLE_OBJECTIVE
     unit = 1.0 if is_whole else to_beat / _SCALED_OBJECTIVE
@@ -78,9 +78,6 @@ def new_program(instance: Instance, incumbent: Array, has_tree: bool, seed: int,
         model.addCons(quicksum(chosen[site] for site in sites.tolist()) >= 1)
     roots = possible_roots(instance)
     arcs = _add_tree(model, chosen, instance, roots, poll) if has_tree else []
-    for cut in _cuts_of_ascent(instance) if has_tree else ():
-        poll()
-        model.addCons(quicksum(arcs[arc] for arc in cut.tolist()) >= 1, removable=True)
     if is_whole:
         model.setObjIntegral()
     model.setObjlimit(to_beat - 0.5 if is_whole else _SCALED_OBJECTIVE * (1 - _RELATIVE_GAP))
@@ -121,4 +118,8 @@ def _add_tree(model: Any, chosen: list[Any], instance: Instance, roots: Array, p
         model.addCons(quicksum(list(is_root.values())[: place + 1]) >= chosen[site])
     for site, (first, end) in enumerate(itertools.pairwise(instance.links.starts.tolist())):
         model.addCons(quicksum(arcs[first:end]) + is_root.get(site, 0) == chosen[site])
-    return [*arcs, *is_root.values()]
+    arcs += is_root.values()
+    for cut in _cuts_of_ascent(instance):
+        poll()
+        model.addCons(quicksum(arcs[arc] for arc in cut.tolist()) >= 1, removable=True)
+    return arcs

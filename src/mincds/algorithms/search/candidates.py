@@ -22,16 +22,18 @@ def best_swap(state: State, worker: Worker, demand: Demand, room: int, tries: in
 
     With room, a random uncovered client's sites are dealt into `tries` lots, and the best of each lot is tried.
     """
-    client = demand.uncovered.items[below(worker.rng, demand.uncovered.size[0])] if room > 0 else NONE
+    if room <= 0:
+        return NONE, _least_missed(state, worker, demand, NONE)[0]
+    client = demand.uncovered.items[below(worker.rng, demand.uncovered.size[0])]
     best, least_change = (NONE, NONE), math.inf
-    for lot in range(tries if room > 0 else 1):
-        entering = _candidate(state, worker, demand, client, lot, tries) if room > 0 else NONE
-        if room > 0 and entering == NONE:
+    for lot in range(tries):
+        entering = _candidate(state, worker, demand, client, lot, tries)
+        if entering == NONE:
             continue
         leaving, change = NONE, 0.0
-        if entering == NONE or state.price[entering] >= room:
+        if state.price[entering] >= room:
             leaving, change = _least_missed(state, worker, demand, entering)
-        change -= 0 if entering == NONE else demand.gain[entering] / state.price[entering]
+        change -= demand.gain[entering] / state.price[entering]
         if change < least_change:
             best, least_change = (entering, leaving), change
     return best

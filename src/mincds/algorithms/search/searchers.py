@@ -113,8 +113,7 @@ class Focuser(_LocalSearcher):
     def __init__(self, instance: Instance, start: Array, price: Array, rng: Array, manner: Manner) -> None:
         super().__init__(instance, start, price, rng, np.full(instance.clients, UNIT))
         self.demand, self.manner = new_demand(instance, start), manner
-        cover = len(instance.covers.items) / instance.sites
-        step_seconds = tuning.SECONDS_PER_TRY * manner.tries + tuning.SECONDS_PER_COVER * cover
+        step_seconds = tuning.SECONDS_PER_TRY * manner.tries + tuning.SECONDS_PER_COVER * instance.clients_per_site
         self.steps_per_sweep = sweep_seconds(instance) / step_seconds
 
     def advance(self, sweeps: int, climate: Climate) -> None:

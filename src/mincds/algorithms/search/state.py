@@ -43,7 +43,7 @@ class Worker(NamedTuple):
 
 def prices_of(instance: Instance, chosen: Array) -> Array:
     """Costs in units of a typical member's, so that their scale cannot matter. The last entry is the ground's."""
-    cost = np.where(instance.fixed, 0, instance.cost)
+    cost = instance.open_cost
     paid = cost[chosen & (cost > 0)]
     typical = np.median(paid) if len(paid) else 1.0
     return np.append(np.rint(np.clip(cost / typical * UNIT, 1, _HIGHEST_PRICE)), 0).astype(np.int64)

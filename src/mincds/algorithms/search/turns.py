@@ -20,7 +20,7 @@ class Turn(NamedTuple):
 
 
 def turns_for(instance: Instance, solution: Array) -> list[Turn]:
-    members, cover = np.count_nonzero(solution & ~instance.fixed), len(instance.covers.items) / instance.sites
+    members, cover = np.count_nonzero(solution & ~instance.fixed), instance.clients_per_site
     annealing = [Turn(Annealer)]
     if cover < tuning.RESTART_MOST_COVER and instance.sites <= tuning.RESTART_MOST_SITES:
         annealing.append(Turn(partial(Restarter, sweeps_each=tuning.RESTART_SWEEPS), tuning.RESTART_WEIGHT))
