@@ -7,7 +7,7 @@ import distributed
 
 import mincds
 from mincds.experiments.generators import generate
-from mincds.io.graph_writers import write_graph
+from mincds.io.writers.graphs import write_graph
 
 import common
 

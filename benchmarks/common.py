@@ -13,7 +13,7 @@ import networkx as nx
 import numpy as np
 
 import mincds
-from mincds.graph import NumberedNames, Reading, edge_array, graph_from_edges
+from mincds.model.graph import NumberedNames, Reading, edge_array, graph_from_edges
 
 logging.getLogger("mincds").setLevel(logging.ERROR)
 

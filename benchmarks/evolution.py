@@ -4,11 +4,11 @@ import numba
 import numpy as np
 
 import mincds
-from mincds.algorithms.rng import below, new_rng
 from mincds.algorithms.semo.evolution import draw_flips
-from mincds.algorithms.unionfind import find
 from mincds.experiments.generators import generate
-from mincds.graph import edge_array
+from mincds.kernels.rng import below, new_rng
+from mincds.kernels.unionfind import find
+from mincds.model.graph import edge_array
 
 import common
 

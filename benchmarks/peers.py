@@ -5,7 +5,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from mincds.graph import edge_array
+from mincds.model.graph import edge_array
 
 _SMALL_VERTICES = 5000  # FastCDS has a mode of its own for the classic graphs, which go up to this size.
 _PATIENCE_SECONDS = 300  # Neither program counts its reading against its time.

@@ -8,7 +8,7 @@ import numpy as np
 
 import mincds
 from mincds.experiments.generators import generate
-from mincds.graph import subgraph
+from mincds.model.graph import subgraph
 from mincds.plot.figure import save_picture
 
 import common

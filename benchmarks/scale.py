@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 from mincds.experiments.generators import generate
-from mincds.io.graph_writers import write_graph
+from mincds.io.writers.graphs import write_graph
 
 import common
 

@@ -10,10 +10,10 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import mincds
-from mincds.convert import as_graph
-from mincds.graph import edge_array
-from mincds.solver import problem_of
-from mincds.terms import terms_of
+from mincds.io.objects import as_graph
+from mincds.model.graph import edge_array
+from mincds.model.terms import terms_of
+from mincds.solving.solver import problem_of
 
 import oracles
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mincds
-from mincds.options import METHODS
+from mincds.model.options import METHODS
 
 import oracles
 from strategies import graphs, graphs_with_terms

@@ -4,9 +4,9 @@ from hypothesis import given
 from networkx.algorithms.tests import test_dominating
 
 import mincds
-from mincds.algorithms.growth import grown_backbone
-from mincds.algorithms.lists import make_lists
-from mincds.convert import networkx_rows
+from mincds.algorithms.construct.growth import grown_backbone
+from mincds.io.objects import networkx_rows
+from mincds.kernels.lists import make_lists
 
 import oracles
 from strategies import graphs, vertices_in

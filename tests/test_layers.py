@@ -11,7 +11,7 @@ import mincds
 
 PACKAGE = Path(mincds.__file__).parent
 ABOVE = {
-    "algorithms": {"cli", "experiments", "plot", "io", "api", "solver", "methods", "terms", "names", "convert"},
+    "algorithms": {"cli", "experiments", "plot", "io", "api", "solver", "methods", "solving", "plans"},
     "io": {"cli", "experiments", "plot"},
     "plot": {"cli", "experiments"},
     "experiments": {"cli"},

@@ -11,11 +11,11 @@ if TYPE_CHECKING:
     from mincds.dropin import connected_dominating_set
     from mincds.errors import InputError, Interrupted, LimitError, MincdsError
     from mincds.experiments.batch import batch
-    from mincds.graph import Graph
-    from mincds.io.output import write_result
     from mincds.io.read import read_graph
-    from mincds.io.solutions import read_result
-    from mincds.result import Result
+    from mincds.io.readers.solutions import read_result
+    from mincds.io.writers.results import write_result
+    from mincds.model.graph import Graph
+    from mincds.model.result import Result
 
 __version__ = "0.1.0"
 
@@ -39,13 +39,13 @@ __all__ = [
 _HOMES = {
     **dict.fromkeys(("routes", "solve", "verify"), "api"),
     **dict.fromkeys(("InputError", "Interrupted", "LimitError", "MincdsError"), "errors"),
-    "Graph": "graph",
-    "Result": "result",
+    "Graph": "model.graph",
+    "Result": "model.result",
     "batch": "experiments.batch",
     "connected_dominating_set": "dropin",
     "read_graph": "io.read",
-    "read_result": "io.solutions",
-    "write_result": "io.output",
+    "read_result": "io.readers.solutions",
+    "write_result": "io.writers.results",
 }
 
 

@@ -5,17 +5,17 @@ import os
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from mincds.convert import as_graph
 from mincds.errors import InputError
-from mincds.graph import Graph
-from mincds.options import Options
-from mincds.result import Progress, Result
-from mincds.terms import Terms, terms_of
-from mincds.text import notices, quoted
-from mincds.verification import Verdict, verdict_on
+from mincds.io.objects import as_graph
+from mincds.model.graph import Graph
+from mincds.model.options import Options
+from mincds.model.result import Progress, Result
+from mincds.model.terms import Terms, terms_of
+from mincds.model.text import notices, quoted
+from mincds.plans.verification import Verdict, verdict_on
 
 if TYPE_CHECKING:
-    from mincds.routing import Routes
+    from mincds.plans.routing import Routes
 
 _COST_ATTRIBUTES = ("weight", "cost")
 
@@ -49,7 +49,7 @@ def solve(
     """
     options = Options(method, time_limit, iterations, seed, workers, least_change)
     terms = terms_to_solve(graph_from(graph), cost, require, forbid, largest_component)
-    from mincds.solver import solve_terms
+    from mincds.solving.solver import solve_terms
 
     return solve_terms(terms, options, start_for(start, terms.graph), callback)
 
@@ -83,7 +83,7 @@ def routes(graph: Any, result: Result, *, root: Any = None) -> "Routes":
     >>> routes(path, solve(path), root=2).next_hop
     {1: 2, 2: None, 3: 2, 4: 3}
     """
-    from mincds.routing import named_routes, plan_for
+    from mincds.plans.routing import named_routes, plan_for
 
     return named_routes(plan_for(graph_from(graph), result, root))
 
@@ -111,7 +111,7 @@ def start_for(start: Any, graph: Graph) -> str | Sequence[Hashable] | None:
 
 def _is_of_largest_component(backbone: Any) -> bool:
     if isinstance(backbone, str | os.PathLike) and os.fspath(backbone).lower().endswith(".json"):
-        from mincds.io.solutions import read_result
+        from mincds.io.readers.solutions import read_result
 
         with contextlib.suppress(InputError):  # It may be a plain list of names.
             backbone = read_result(backbone)
@@ -120,7 +120,7 @@ def _is_of_largest_component(backbone: Any) -> bool:
 
 def _names_in(backbone: Any, graph: Graph) -> list[Hashable]:
     if isinstance(backbone, str | os.PathLike):
-        from mincds.io.solutions import read_backbone
+        from mincds.io.readers.solutions import read_backbone
 
         return read_backbone(backbone, graph)
     if backbone is None or isinstance(backbone, Result):

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from mincds.algorithms.auto import minimal
-from mincds.algorithms.greedy import greedy_backbone
-from mincds.algorithms.growth import grown_backbone
-from mincds.algorithms.lists import make_lists, renamed_graph, row_of_each_item
+from mincds.algorithms.construct.greedy import greedy_backbone
+from mincds.algorithms.construct.growth import grown_backbone
 from mincds.algorithms.problem import Problem
-from mincds.convert import networkx_rows
+from mincds.io.objects import networkx_rows
+from mincds.kernels.lists import make_lists, renamed_graph, row_of_each_item
+from mincds.solving.auto import minimal
 
 
 def connected_dominating_set(G: Any) -> set[Hashable]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from mincds.result import Result
+    from mincds.model.result import Result
 
 
 class MincdsError(Exception):

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 
 import mincds
-from mincds.algorithms.auto import minimal
-from mincds.algorithms.greedy import greedy_chain
+from mincds.algorithms.construct.greedy import greedy_chain
 from mincds.experiments.generators import generate
+from mincds.solving.auto import minimal
 
 import oracles
 from strategies import graphs, problem_for, vertices_in

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given
 
-from mincds.algorithms.greedy import greedy_backbone
+from mincds.algorithms.construct.greedy import greedy_backbone
 from mincds.algorithms.reductions import reduced
 
 import oracles

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mincds.algorithms.reductions import reduced, unreduced
-from mincds.algorithms.rng import new_rng
 from mincds.algorithms.search.focus import Manner
 from mincds.algorithms.search.forest import members
 from mincds.algorithms.search.regions import Regions
 from mincds.algorithms.search.searchers import Annealer, Focuser, RegionalAnnealer, climate_at
 from mincds.algorithms.search.state import PRICE, UNCOVERED, UNIT, prices_of
 from mincds.algorithms.search.trade import traded
+from mincds.kernels.rng import new_rng
 
 import oracles
 from strategies import graphs, graphs_with_terms, problem_for, rows_of, seeds, vertices_in

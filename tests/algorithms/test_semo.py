@@ -8,11 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mincds
-from mincds.algorithms.rng import below, new_rng
 from mincds.algorithms.semo import potential
 from mincds.algorithms.semo.driver import MOST_VERTICES
 from mincds.algorithms.semo.evolution import draw_flips, evolve
 from mincds.algorithms.semo.population import front, member_at, new_population
+from mincds.kernels.rng import below, new_rng
 
 import oracles
 from strategies import graphs, problem_for, seeds, vertices_in

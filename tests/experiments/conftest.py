@@ -1,7 +1,7 @@
 import pytest
 
 from mincds.experiments.generators import generate
-from mincds.io.graph_writers import write_graph
+from mincds.io.writers.graphs import write_graph
 
 
 @pytest.fixture

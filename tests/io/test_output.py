@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mincds
-from mincds.io.atomic import replacing
+from mincds.io.writers.atomic import replacing
 
 AWKWARD = ["end", "=1+1", "+x", "@a", '<b>&"', "a,b", "#4", "c d", "007", "$x$", "\x1b[31m", " pad ", "'q", "é", "z"]
 PATH = list(itertools.pairwise(AWKWARD))

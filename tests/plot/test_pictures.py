@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import mincds
 from mincds.cli import solve as solve_command
-from mincds.convert import as_graph
+from mincds.io.objects import as_graph
 from mincds.plot import figure, layout
 
 

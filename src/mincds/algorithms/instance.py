@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mincds.algorithms.lists import NONE, Lists, first_items, inverse, renamed_graph, row_count, transposed
-from mincds.algorithms.prune import pruned
-from mincds.graph import Array
+from mincds.algorithms.construct.prune import pruned
+from mincds.kernels.lists import NONE, Lists, first_items, inverse, renamed_graph, row_count, transposed
+from mincds.model.graph import Array
 
 
 @dataclass(frozen=True)

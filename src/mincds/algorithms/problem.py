@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from mincds.algorithms.lists import Lists, inverse, renamed_graph
-from mincds.algorithms.traversal import Trees, from_periphery
-from mincds.graph import Array
+from mincds.kernels.lists import Lists, inverse, renamed_graph
+from mincds.kernels.traversal import Trees, from_periphery
+from mincds.model.graph import Array
 
 # Sums of costs carry rounding errors far below this share of their value.
 TOLERANCE = 1e-9

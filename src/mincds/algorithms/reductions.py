@@ -13,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper, kernel
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import (
+from mincds.algorithms.problem import Problem
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import (
     NONE,
     Lists,
     count_items,
@@ -29,9 +30,8 @@ from mincds.algorithms.lists import (
     transposed,
     with_self,
 )
-from mincds.algorithms.problem import Problem
-from mincds.algorithms.traversal import breadth_first, cut_vertices
-from mincds.graph import Array
+from mincds.kernels.traversal import breadth_first, cut_vertices
+from mincds.model.graph import Array
 
 _MOST_ROUNDS = 12
 _WORTHWHILE_SHRINKAGE = 0.01  # A round that removes less than this share is the last.

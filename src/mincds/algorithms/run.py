@@ -8,8 +8,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mincds.algorithms.problem import Problem, meets
-from mincds.graph import Array
-from mincds.result import Progress
+from mincds.model.graph import Array
+from mincds.model.result import Progress
 
 
 class Stopped(Exception):

@@ -4,7 +4,7 @@ import numpy as np
 
 from mincds.algorithms.bounds.rows import as_matrix
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import row_lengths
+from mincds.kernels.lists import row_lengths
 
 _SPARSE_LINKS = 4.6  # per site, as in power grids and backbone networks
 _GEOMETRIC_CLUSTERING = 0.35  # A unit-disk graph has 0.59, and a sparse random one next to nothing.

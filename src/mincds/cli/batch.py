@@ -8,7 +8,7 @@ from typer import Argument, Exit, Option
 import mincds
 from mincds.cli.options import Constraints, Effort, Quiet, Reading, Scheduler, keywords
 from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet
-from mincds.text import counted, notices
+from mincds.model.text import counted, notices
 
 
 def batch(

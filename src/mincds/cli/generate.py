@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 from mincds.cli.options import Quiet, Seed
 from mincds.cli.terminal import set_quiet
-from mincds.text import counted, printable
+from mincds.model.text import counted, printable
 
 
 def generate(
@@ -21,7 +21,7 @@ def generate(
 ) -> None:
     """Write a connected random graph."""
     from mincds.experiments import generators
-    from mincds.io.graph_writers import check_graph_output, write_graph
+    from mincds.io.writers.graphs import check_graph_output, write_graph
 
     set_quiet(quiet)
     check_graph_output(output)

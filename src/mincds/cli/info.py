@@ -8,10 +8,10 @@ from typer import Option
 import mincds
 from mincds.cli.options import AsJson, GraphFile, Quiet, Reading, keywords
 from mincds.cli.terminal import set_quiet
-from mincds.text import printable
+from mincds.model.text import printable
 
 if TYPE_CHECKING:
-    from mincds.graph import Graph
+    from mincds.model.graph import Graph
 
 
 def info(
@@ -23,7 +23,7 @@ def info(
     reading: Reading,
 ) -> None:
     """Say how a file was understood."""
-    from mincds.terms import terms_of
+    from mincds.model.terms import terms_of
 
     set_quiet(quiet or not as_json)  # The notices are part of the text.
     graph = mincds.read_graph(graph_file, **keywords(reading))

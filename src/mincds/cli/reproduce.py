@@ -8,7 +8,7 @@ from typer import Exit, Option
 from mincds.cli.options import Quiet, Scheduler, Seed
 from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet
 from mincds.extras import require_extra
-from mincds.text import counted, notices
+from mincds.model.text import counted, notices
 
 
 def reproduce(

@@ -14,12 +14,12 @@ import mincds
 from mincds.cli.options import AsJson, Constraints, Effort, GraphFile, Quiet, Reading, Seed, keywords
 from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, complain, progress_bar, set_quiet
 from mincds.errors import InputError, Interrupted
-from mincds.text import amount, notices, printable
+from mincds.model.text import amount, notices, printable
 
 if TYPE_CHECKING:
     from mincds.algorithms.run import Run
-    from mincds.graph import Graph
-    from mincds.result import Result
+    from mincds.model.graph import Graph
+    from mincds.model.result import Result
 
 
 @dataclass
@@ -47,7 +47,7 @@ def solve(
 ) -> None:
     """Find a small backbone: connected, with every other vertex one hop away."""
     from mincds.api import start_for, terms_to_solve
-    from mincds.options import Options
+    from mincds.model.options import Options
 
     set_quiet(quiet)
     options = Options(method, effort.time_limit, effort.iterations, seed, workers, effort.least_change)
@@ -56,7 +56,7 @@ def solve(
     terms = terms_to_solve(graph, **keywords(constraints))
     _check_files_suit(files, terms.graph, method)
     start = start_for(effort.start, terms.graph)
-    from mincds.solver import solve_terms
+    from mincds.solving.solver import solve_terms
 
     try:
         with progress_bar() as bar:
@@ -74,8 +74,8 @@ def solve(
 
 
 def _check_files(files: Files, inputs: list[str | None]) -> None:
-    from mincds.io.atomic import check_not_an_input
-    from mincds.io.output import check_output
+    from mincds.io.writers.atomic import check_not_an_input
+    from mincds.io.writers.results import check_output
 
     for path in files.output or ():
         check_output(path)
@@ -87,8 +87,8 @@ def _check_files(files: Files, inputs: list[str | None]) -> None:
 
 
 def _check_files_suit(files: Files, graph: "Graph", method: str) -> None:
-    from mincds.io.output import check_output
-    from mincds.names import NameIndex
+    from mincds.io.writers.results import check_output
+    from mincds.model.names import NameIndex
 
     for path in files.output or ():
         check_output(path, graph.names)

@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
-from mincds.text import duration, notices, printable
+from mincds.model.text import duration, notices, printable
 
 NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _SECONDS_BEFORE_BAR = 0.3  # A quick run shows no bar, and need not import Rich.

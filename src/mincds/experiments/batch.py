@@ -17,7 +17,7 @@ from mincds.experiments.recipe import Recipe
 from mincds.experiments.store import Store, claimed
 from mincds.experiments.summary import BatchReport, write_summary
 from mincds.extras import require_extra
-from mincds.options import Options, whole_number
+from mincds.model.options import Options, whole_number
 
 
 def batch(

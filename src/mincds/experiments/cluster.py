@@ -14,8 +14,8 @@ import distributed
 import mincds
 from mincds.errors import InputError
 from mincds.experiments.jobs import Outcome
-from mincds.options import Options
-from mincds.text import notices, printable
+from mincds.model.options import Options
+from mincds.model.text import notices, printable
 
 _CONNECT_SECONDS = 5
 _SECONDS_BETWEEN_CHECKS = 1

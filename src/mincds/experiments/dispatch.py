@@ -12,7 +12,7 @@ from mincds.errors import MincdsError
 from mincds.experiments.jobs import Key, Outcome
 from mincds.experiments.recipe import Recipe
 from mincds.experiments.store import Store
-from mincds.options import Options
+from mincds.model.options import Options
 
 Watcher = Callable[[int, int, float | None], object]
 _TICK_SECONDS = 0.25

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from mincds.coordinates import Placement
 from mincds.errors import InputError, LimitError
-from mincds.geometry import pairs_within
-from mincds.graph import Array, Graph, NumberedNames, Reading, graph_from_edges, largest_component_vertices
 from mincds.io.context import DEFAULT_LIMITS
-from mincds.options import whole_number
-from mincds.text import listed, quoted
+from mincds.model.coordinates import Placement
+from mincds.model.geometry import pairs_within
+from mincds.model.graph import Array, Graph, NumberedNames, Reading, graph_from_edges, largest_component_vertices
+from mincds.model.options import whole_number
+from mincds.model.text import listed, quoted
 
 MODELS = ("ba", "er", "udg")
 DEFAULT_DEGREE = 10.0

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mincds.errors import InputError
-from mincds.text import printable
+from mincds.model.text import printable
 
 _NOT_GRAPHS = (".md", ".png", ".svg", ".pdf", ".nodes.csv")
 

@@ -6,8 +6,8 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from mincds.errors import MincdsError
-from mincds.options import Options
-from mincds.terms import Terms
+from mincds.model.options import Options
+from mincds.model.terms import Terms
 
 
 class Key(NamedTuple):
@@ -34,7 +34,7 @@ def _unpacked(parcel: bytes) -> tuple[Terms, str | Sequence[Hashable] | None]:
 
 
 def run_job(parcel: bytes, options: Options) -> Outcome:
-    from mincds.solver import solve_terms
+    from mincds.solving.solver import solve_terms
 
     terms, start = _unpacked(parcel)
     try:

@@ -9,8 +9,8 @@ from typing import Any
 import mincds
 from mincds.errors import InputError
 from mincds.experiments.inputs import digest
-from mincds.io.atomic import replacing
-from mincds.text import notices, printable, quoted
+from mincds.io.writers.atomic import replacing
+from mincds.model.text import notices, printable, quoted
 
 FORMAT_VERSION = 1
 FILE_NAME = "manifest.json"

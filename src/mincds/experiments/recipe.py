@@ -12,8 +12,8 @@ from mincds.errors import InputError
 from mincds.experiments.inputs import digest
 from mincds.experiments.jobs import packed
 from mincds.io.read import read_graph
-from mincds.options import Options
-from mincds.text import printable, quoted
+from mincds.model.options import Options
+from mincds.model.text import printable, quoted
 
 _READING = tuple(inspect.signature(read_graph).parameters)[1:]
 _TERMS = ("cost", "require", "forbid", "largest_component")

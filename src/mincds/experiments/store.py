@@ -16,9 +16,9 @@ import mincds
 from mincds.errors import InputError
 from mincds.experiments.jobs import Key, Outcome
 from mincds.experiments.manifest import FILE_NAME as MANIFEST
-from mincds.io.atomic import replacing, write_error
 from mincds.io.escaping import name_in_cell, spreadsheet_cell
-from mincds.text import printable
+from mincds.io.writers.atomic import replacing, write_error
+from mincds.model.text import printable
 
 Row = dict[str, Any]
 _FROM_RESULT = ("feasible", "size", "cost", "lower_bound", "optimal", "iterations", "first_feasible", "seconds")

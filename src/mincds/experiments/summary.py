@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from mincds.experiments.store import Row, csv_text
-from mincds.io.atomic import replacing
-from mincds.text import counted, printable
+from mincds.io.writers.atomic import replacing
+from mincds.model.text import counted, printable
 
 _COLUMNS = (
     "graph",

@@ -10,7 +10,7 @@ import threading
 from typing import Any
 
 from mincds.experiments.jobs import run_job
-from mincds.text import notices
+from mincds.model.text import notices
 
 
 def _listen(jobs: "queue.SimpleQueue[Any]") -> None:

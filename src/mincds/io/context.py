@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from mincds.coordinates import Placement
 from mincds.errors import InputError, LimitError
-from mincds.graph import Array
-from mincds.text import printable
+from mincds.model.coordinates import Placement
+from mincds.model.graph import Array
+from mincds.model.text import printable
 
 DEFAULT_LIMITS = {"vertices": 20_000_000, "edges": 100_000_000, "bytes": 2 * 1024**3, "nesting": 32}
 # Indices are 32 bits wide, and each edge takes two. No option raises these.

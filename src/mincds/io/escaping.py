@@ -3,7 +3,7 @@
 import json
 import re
 
-from mincds.text import printable
+from mincds.model.text import printable
 
 _FORMULA = re.compile(r"'*(\s|[=+@#%-]|//)")  # or a start that our own reader would trim, or take for a comment
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from mincds.errors import InputError
 from mincds.io.context import Context, Draft
-from mincds.io.gml import read_gml
-from mincds.io.graph6 import is_graph6, read_graph6
-from mincds.io.metis import may_be_metis, read_metis
-from mincds.io.node_link import read_node_link
-from mincds.io.numbered import (
+from mincds.io.readers.gml import read_gml
+from mincds.io.readers.graph6 import is_graph6, read_graph6
+from mincds.io.readers.metis import may_be_metis, read_metis
+from mincds.io.readers.node_link import read_node_link
+from mincds.io.readers.numbered import (
     are_whole,
     first_heading,
     problem_line,
@@ -19,10 +19,10 @@ from mincds.io.numbered import (
     read_matrix_market,
     read_pace,
 )
-from mincds.io.pajek import read_pajek
+from mincds.io.readers.pajek import read_pajek
+from mincds.io.readers.xml_graphs import read_xml_graph
 from mincds.io.tables.delimited import text_table
 from mincds.io.tables.kinds import read_table
-from mincds.io.xml_graphs import read_xml_graph
 
 
 def _read_text_table(data: bytes, context: Context) -> Draft:

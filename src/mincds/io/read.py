@@ -8,18 +8,18 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mincds.errors import InputError
-from mincds.graph import Graph, Reading, distinct_edges, graph_from_distinct
 from mincds.io.context import DEFAULT_LIMITS, Context, Draft
-from mincds.io.decoding import normalised
 from mincds.io.formats import FORMAT_ALIASES, READERS, read_text
-from mincds.io.source import is_workbook, load, name_of
+from mincds.io.source.decoding import normalised
+from mincds.io.source.unwrapping import is_workbook, load, name_of
 from mincds.io.tables.delimited import text_table
 from mincds.io.tables.kinds import read_table
 from mincds.io.tables.nodes import join, read_node_table
 from mincds.io.tables.sheets import frame_table, is_frame, workbook_table
 from mincds.io.tables.table import Table
-from mincds.names import nearest
-from mincds.text import listed, notices, quoted
+from mincds.model.graph import Graph, Reading, distinct_edges, graph_from_distinct
+from mincds.model.names import nearest
+from mincds.model.text import listed, notices, quoted
 
 
 def read_graph(

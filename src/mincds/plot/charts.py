@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from mincds.errors import InputError
+from mincds.model.result import Result
 from mincds.plot import style
-from mincds.result import Result
 
 
 def history(result: Result, ax: Axes | None = None) -> Axes:

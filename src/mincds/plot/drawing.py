@@ -8,15 +8,15 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mincds.api import graph_from
-from mincds.graph import Array, Graph, edge_array
-from mincds.names import NameIndex
+from mincds.model.graph import Array, Graph, edge_array
+from mincds.model.names import NameIndex
+from mincds.model.result import Result, headline
+from mincds.model.terms import terms_of
+from mincds.model.text import counted
+from mincds.plans.routing import Plan, plan_for, tree_edges
 from mincds.plot import style
 from mincds.plot.labels import write_names
 from mincds.plot.layout import has_own_positions, points_for
-from mincds.result import Result, headline
-from mincds.routing import Plan, plan_for, tree_edges
-from mincds.terms import terms_of
-from mincds.text import counted
 
 _MOST_NAMES = 130
 _MOST_LEGEND_COLUMNS = 5

@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mincds.errors import InputError, LimitError
-from mincds.graph import Graph
-from mincds.io.atomic import check_writable
+from mincds.io.writers.atomic import check_writable
+from mincds.model.graph import Graph
+from mincds.model.result import Result
+from mincds.model.text import listed, notices, printable
 from mincds.plot import charts, style
 from mincds.plot.drawing import aspect_of, draw_network
 from mincds.plot.layout import check_layout, points_for
-from mincds.result import Result
-from mincds.text import listed, notices, printable
 
 _EXTENSIONS = (".png", ".svg", ".pdf")
 _NETWORK_WIDTH, _CHART_WIDTH, _CAPTIONS_HEIGHT = 9.0, 3.4, 1.6  # inches

@@ -3,9 +3,9 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from mincds.graph import Array, Graph, edge_array
+from mincds.model.graph import Array, Graph, edge_array
+from mincds.model.text import printable
 from mincds.plot import style
-from mincds.text import printable
 
 _LONGEST_NAME = 24
 _ANGLES = np.arange(8) * np.pi / 4 + np.pi / 4

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from mincds.errors import LimitError
-from mincds.graph import Array, Graph, adjacency_matrix
+from mincds.model.graph import Array, Graph, adjacency_matrix
 
 MOST_VERTICES = 5000  # The layout holds several n-by-n matrices.
 _PIVOTS = 50

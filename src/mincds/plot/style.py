@@ -7,7 +7,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mincds.io.atomic import replacing
+from mincds.io.writers.atomic import replacing
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart. Shapes repeat what the colours say.
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"

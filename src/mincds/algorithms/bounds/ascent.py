@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper, kernel
-from mincds.algorithms.heap import Heap, demote_top, new_heap, top
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import (
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.heap import Heap, demote_top, new_heap, top
+from mincds.kernels.lists import (
     NONE,
     Lists,
     concatenated,
@@ -22,7 +22,7 @@ from mincds.algorithms.lists import (
     row,
     row_lengths,
 )
-from mincds.graph import Array
+from mincds.model.graph import Array
 
 _PATIENCE = 1.25  # A cut waits if it is this much wider than the narrowest. Narrow cuts use up the fewest arcs.
 _SLICE_WORK = 3_000_000

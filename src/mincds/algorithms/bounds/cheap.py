@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mincds.algorithms.compiled import kernel
-from mincds.algorithms.lists import Lists, count_items, length, row, row_lengths
 from mincds.algorithms.problem import Problem
-from mincds.algorithms.traversal import cut_vertices
-from mincds.graph import Array
+from mincds.kernels.compiled import kernel
+from mincds.kernels.lists import Lists, count_items, length, row, row_lengths
+from mincds.kernels.traversal import cut_vertices
+from mincds.model.graph import Array
 
 
 def critical_vertices(problem: Problem) -> Array:

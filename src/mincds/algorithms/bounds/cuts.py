@@ -5,11 +5,11 @@ An arc is an item of the links: site s takes that linked site for its parent. Th
 
 import numpy as np
 
-from mincds.algorithms.bounds.flow import UNLIMITED, Network, falls_short, forget, new_network, parts_of
-from mincds.algorithms.compiled import helper, kernel
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import NONE, row_of_each_item
-from mincds.graph import Array
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.flow import UNLIMITED, Network, falls_short, forget, new_network, parts_of
+from mincds.kernels.lists import NONE, row_of_each_item
+from mincds.model.graph import Array
 
 _ENOUGH = 0.98
 _ROOM_PER_ARC = 5

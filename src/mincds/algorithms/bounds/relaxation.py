@@ -12,7 +12,7 @@ from mincds.algorithms.bounds.rows import first_rows, matrix_of
 from mincds.algorithms.bounds.separators import SeparatorFinder
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.run import Run
-from mincds.graph import Array
+from mincds.model.graph import Array
 
 _STEPS_PER_ROUND = 60
 _STALLED_ROUNDS, _LEAST_PROGRESS = 4, 1e-4

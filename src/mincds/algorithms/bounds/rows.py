@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import Lists, row_count, row_lengths
-from mincds.graph import Array
+from mincds.kernels.lists import Lists, row_count, row_lengths
+from mincds.model.graph import Array
 
 
 def as_matrix(lists: Lists, columns: int) -> csr_array:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.bounds.flow import Network, falls_short, forget, new_network, parts_of
-from mincds.algorithms.compiled import helper, kernel
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import NONE, Lists, row, row_of_each_item
-from mincds.algorithms.traversal import breadth_first
-from mincds.graph import Array
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.flow import Network, falls_short, forget, new_network, parts_of
+from mincds.kernels.lists import NONE, Lists, row, row_of_each_item
+from mincds.kernels.traversal import breadth_first
+from mincds.model.graph import Array
 
 _ENOUGH = 0.97  # A separator that holds this much is not worth a row.
 _WORK_PER_ITEM, _LEAST_WORK = 40, 3_000_000  # links looked at in one call, unless it has to find something

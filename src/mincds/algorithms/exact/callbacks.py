@@ -11,8 +11,8 @@ from mincds.algorithms.bounds.cuts import CutFinder
 from mincds.algorithms.bounds.separators import SeparatorFinder
 from mincds.algorithms.exact.model import Program
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.traversal import breadth_first
-from mincds.graph import Array
+from mincds.kernels.traversal import breadth_first
+from mincds.model.graph import Array
 
 _MOST_CUTS_PER_ROUND, _SITES_PER_EXTRA_CUT = 40, 10
 _ROOTS_TRIED = 3

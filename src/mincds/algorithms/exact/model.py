@@ -10,11 +10,11 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 from mincds.algorithms.bounds.ascent import Ascent, possible_roots
-from mincds.algorithms.bounds.flow import parts_of
 from mincds.algorithms.bounds.rows import first_rows
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import row_of_each_item
-from mincds.graph import Array
+from mincds.kernels.flow import parts_of
+from mincds.kernels.lists import row_of_each_item
+from mincds.model.graph import Array
 
 _LARGEST_WHOLE_OBJECTIVE = 1e6  # Beyond this, SCIP's tolerances are too coarse to tell whole numbers apart.
 _SCALED_OBJECTIVE = 1e4

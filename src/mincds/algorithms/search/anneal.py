@@ -2,9 +2,6 @@
 
 from typing import NamedTuple
 
-from mincds.algorithms.compiled import helper, kernel
-from mincds.algorithms.lists import NONE
-from mincds.algorithms.rng import exponential, random_bits
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.choice import best_to_leave, change_on_leaving, weakest_on_cycle
 from mincds.algorithms.search.coverage import change_penalty
@@ -21,7 +18,10 @@ from mincds.algorithms.search.exchange import (
 from mincds.algorithms.search.forest import ground, is_free_leaf, is_member
 from mincds.algorithms.search.state import CREDIT, State, Worker, keep_if_best, leave
 from mincds.algorithms.search.walk import climb
-from mincds.graph import Array
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import NONE
+from mincds.kernels.rng import exponential, random_bits
+from mincds.model.graph import Array
 
 _HOPELESS = 16  # Uphill by this many temperatures, the chance is not worth a logarithm.
 

@@ -2,16 +2,16 @@
 
 import math
 
-from mincds.algorithms.compiled import helper
-from mincds.algorithms.lists import NONE, row
-from mincds.algorithms.rng import below
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.demand import Demand
 from mincds.algorithms.search.exchange import clear_reliefs, leaf_can_leave, start_at_linked_members, weigh_outsider
 from mincds.algorithms.search.forest import is_free_leaf
 from mincds.algorithms.search.state import State, Worker
 from mincds.algorithms.search.walk import can_leave, climb
-from mincds.graph import Array
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import NONE, row
+from mincds.kernels.rng import below
+from mincds.model.graph import Array
 
 _NOBODY_CAN_LEAVE = 1e30
 

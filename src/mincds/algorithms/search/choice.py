@@ -1,13 +1,13 @@
 """Which member annealing gives up."""
 
-from mincds.algorithms.compiled import helper
-from mincds.algorithms.lists import NONE
-from mincds.algorithms.rng import random_bits
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.exchange import leaf_can_leave
 from mincds.algorithms.search.forest import ground
 from mincds.algorithms.search.state import UNIT, State, Worker
 from mincds.algorithms.search.walk import can_leave
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import NONE
+from mincds.kernels.rng import random_bits
 
 _TIE_BITS = 6
 _NEVER = 1 << 60

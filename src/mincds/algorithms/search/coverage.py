@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import Lists, count_items, row, row_lengths, row_of_each_item
-from mincds.graph import Array
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import Lists, count_items, row, row_lengths, row_of_each_item
+from mincds.model.graph import Array
 
 
 class Coverage(NamedTuple):

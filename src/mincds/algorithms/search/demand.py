@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import NONE, Lists, count_items, inverse, row
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.state import State
-from mincds.graph import Array
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import NONE, Lists, count_items, inverse, row
+from mincds.model.graph import Array
 
 
 class Bag(NamedTuple):

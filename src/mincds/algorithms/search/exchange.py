@@ -1,11 +1,11 @@
 """The moves that keep the set connected: swap an outsider for a member, and exchange an edge of the tree."""
 
-from mincds.algorithms.compiled import helper
-from mincds.algorithms.lists import NONE, row
-from mincds.algorithms.rng import below
 from mincds.algorithms.search.forest import is_free_leaf, is_member, rehang
 from mincds.algorithms.search.state import State, Worker, enter, leave
 from mincds.algorithms.search.walk import came_from_below, start_outside
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import NONE, row
+from mincds.kernels.rng import below
 
 
 @helper

@@ -6,9 +6,6 @@ up the member that is missed least, and makes the clients still uncovered weigh 
 
 from typing import NamedTuple
 
-from mincds.algorithms.compiled import helper, kernel
-from mincds.algorithms.lists import NONE
-from mincds.algorithms.rng import below
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.candidates import best_swap
 from mincds.algorithms.search.coverage import change_penalty
@@ -23,6 +20,9 @@ from mincds.algorithms.search.exchange import (
 from mincds.algorithms.search.forest import ground
 from mincds.algorithms.search.state import BEST_PRICE, PRICE, UNIT, State, Worker, keep_if_best, leave
 from mincds.algorithms.search.walk import climb
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import NONE
+from mincds.kernels.rng import below
 
 
 class Manner(NamedTuple):

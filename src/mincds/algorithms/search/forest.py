@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import NONE, row_lengths
-from mincds.algorithms.traversal import breadth_first
-from mincds.graph import Array
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import NONE, row_lengths
+from mincds.kernels.traversal import breadth_first
+from mincds.model.graph import Array
 
 OUTSIDE = NONE
 

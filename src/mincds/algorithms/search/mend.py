@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper, kernel
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import NONE, Lists, count_items, row
-from mincds.algorithms.traversal import Trees, breadth_first
-from mincds.graph import Array
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import NONE, Lists, count_items, row
+from mincds.kernels.traversal import Trees, breadth_first
+from mincds.model.graph import Array
 
 
 def mended(instance: Instance, connected: Array, price: Array) -> Array:

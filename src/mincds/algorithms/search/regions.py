@@ -10,12 +10,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import first_items, last_items, make_lists, row_of_each_item
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.anneal import Stretch
 from mincds.algorithms.search.forest import OUTSIDE, Forest, members
-from mincds.algorithms.traversal import breadth_first
-from mincds.graph import Array
+from mincds.kernels.lists import first_items, last_items, make_lists, row_of_each_item
+from mincds.kernels.traversal import breadth_first
+from mincds.model.graph import Array
 
 _GOLDEN_RATIO = 0.618  # Borders move by this share of a region each time, so they never return to one place.
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mincds.algorithms.greedy import greedy_backbone
+from mincds.algorithms.construct.greedy import greedy_backbone
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.search import tuning
@@ -15,7 +15,7 @@ from mincds.algorithms.search.anneal import Climate
 from mincds.algorithms.search.mend import mended
 from mincds.algorithms.search.searchers import Annealer, Searcher, climate_at
 from mincds.algorithms.search.trade import traded
-from mincds.graph import Array
+from mincds.model.graph import Array
 
 
 class Restarter(Searcher):

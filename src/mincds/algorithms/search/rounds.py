@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.rng import new_rng
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.pace import Pace, Slice, sweep_seconds
 from mincds.algorithms.search.regions import Regions
@@ -13,7 +12,8 @@ from mincds.algorithms.search.searchers import Annealer, Mapper, RegionalAnneale
 from mincds.algorithms.search.state import prices_of
 from mincds.algorithms.search.trade import traded
 from mincds.algorithms.search.turns import Turn, turns_for
-from mincds.graph import Array
+from mincds.kernels.rng import new_rng
+from mincds.model.graph import Array
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import row_lengths
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.anneal import Climate, sweep
 from mincds.algorithms.search.demand import new_demand
@@ -18,7 +17,8 @@ from mincds.algorithms.search.mend import mended
 from mincds.algorithms.search.pace import sweep_seconds
 from mincds.algorithms.search.regions import Regions, stretch_of
 from mincds.algorithms.search.state import BEST_PRICE, CREDIT, UNIT, new_state, new_worker
-from mincds.graph import Array
+from mincds.kernels.lists import row_lengths
+from mincds.model.graph import Array
 
 Mapper = Callable[..., Iterable[Any]]  # `map`, or that of a pool of threads
 

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import Lists
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.coverage import Coverage, cover, new_coverage, uncover
 from mincds.algorithms.search.forest import Forest, attach, detach, is_member, new_forest
 from mincds.algorithms.search.walk import Walk, new_walk
-from mincds.graph import Array
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import Lists
+from mincds.model.graph import Array
 
 # Prices and penalties are integers, so that sums kept up for hours stay exact. A typical member costs this much.
 UNIT = 1 << 20

@@ -9,9 +9,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from mincds.algorithms.instance import Instance
-from mincds.algorithms.lists import count_items, row_of_each_item
-from mincds.algorithms.traversal import breadth_first
-from mincds.graph import Array
+from mincds.kernels.lists import count_items, row_of_each_item
+from mincds.kernels.traversal import breadth_first
+from mincds.model.graph import Array
 
 
 def traded(instance: Instance, first: Array, second: Array) -> Array:

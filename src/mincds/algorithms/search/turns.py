@@ -11,7 +11,7 @@ from mincds.algorithms.search.focus import Manner
 from mincds.algorithms.search.restarts import Restarter
 from mincds.algorithms.search.searchers import Annealer, Focuser, SearcherMaker
 from mincds.algorithms.structure import is_geometric
-from mincds.graph import Array
+from mincds.model.graph import Array
 
 
 class Turn(NamedTuple):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper
-from mincds.algorithms.lists import NONE
 from mincds.algorithms.search.forest import Forest, ground
-from mincds.graph import Array
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import NONE
+from mincds.model.graph import Array
 
 _WHOLE_PATH = np.iinfo(np.int32).max
 

@@ -2,11 +2,8 @@
 
 import numpy as np
 
-from mincds.algorithms.lists import Lists, inverse, make_lists, renamed_graph, row_count
 from mincds.algorithms.problem import Problem
-from mincds.algorithms.rng import new_rng
 from mincds.algorithms.run import Run
-from mincds.algorithms.semo.budgets import iterations_for
 from mincds.algorithms.semo.evolution import evolve, seed_with_chain
 from mincds.algorithms.semo.population import (
     FEASIBLE_F1,
@@ -20,8 +17,11 @@ from mincds.algorithms.semo.population import (
 )
 from mincds.algorithms.semo.potential import new_scratch
 from mincds.errors import LimitError
-from mincds.graph import Array
-from mincds.text import duration, notices
+from mincds.kernels.lists import Lists, inverse, make_lists, renamed_graph, row_count
+from mincds.kernels.rng import new_rng
+from mincds.model.budgets import iterations_for
+from mincds.model.graph import Array
+from mincds.model.text import duration, notices
 
 MOST_VERTICES = 20_000
 _LEAST_VERTICES = 3  # Lemma 3.1 fails below this: there the empty set has f1 <= 2.

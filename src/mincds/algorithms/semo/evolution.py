@@ -2,9 +2,6 @@
 
 import math
 
-from mincds.algorithms.compiled import helper, kernel
-from mincds.algorithms.lists import Lists
-from mincds.algorithms.rng import below, exponential
 from mincds.algorithms.semo.population import (
     ITERATIONS,
     MEMBERS,
@@ -15,7 +12,10 @@ from mincds.algorithms.semo.population import (
     is_beaten,
 )
 from mincds.algorithms.semo.potential import Scratch, flip, least_change
-from mincds.graph import Array
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import Lists
+from mincds.kernels.rng import below, exponential
+from mincds.model.graph import Array
 
 
 @kernel

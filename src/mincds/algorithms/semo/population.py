@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper
 from mincds.algorithms.semo.potential import LABEL, Individual, empty_set
-from mincds.graph import Array
+from mincds.kernels.compiled import helper
+from mincds.model.graph import Array
 
 MEMBERS, ITERATIONS, FIRST_FEASIBLE = range(3)
 FEASIBLE_F1 = 2

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper
-from mincds.algorithms.lists import Lists, length, row
-from mincds.algorithms.pieces import Flood, drain, flood_without, new_flood
-from mincds.algorithms.unionfind import find
-from mincds.graph import Array
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import Lists, length, row
+from mincds.kernels.pieces import Flood, drain, flood_without, new_flood
+from mincds.kernels.unionfind import find
+from mincds.model.graph import Array
 
 LABEL = np.uint16
 _P_OFFSET = 1  # A p-label is a vertex plus one, which leaves 0 for outsiders.

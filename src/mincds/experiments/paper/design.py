@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mincds.errors import InputError
-from mincds.options import whole_number
+from mincds.model.options import whole_number
 
 MODELS = ("ba", "er")
 NLOGN, N2, N2LOGN, N3 = "semo:nlogn", "semo:n2", "semo:n2logn", "semo:n3"

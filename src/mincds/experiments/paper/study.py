@@ -13,9 +13,9 @@ from mincds.experiments.paper.design import METHODS, MODELS, Design
 from mincds.experiments.paper.figures import draw_figures
 from mincds.experiments.paper.report import report_text
 from mincds.experiments.paper.trials import Trial, data_csv
-from mincds.io.atomic import replacing, write_error
-from mincds.io.graph_writers import write_graph
-from mincds.text import printable
+from mincds.io.writers.atomic import replacing, write_error
+from mincds.io.writers.graphs import write_graph
+from mincds.model.text import printable
 
 
 def reproduce(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mincds.graph import Array, NumberedNames
 from mincds.io.context import Context, Draft
-from mincds.io.numbered import are_whole, check_edge_count, checked_counts, vertex_number
+from mincds.io.readers.numbered import are_whole, check_edge_count, checked_counts, vertex_number
 from mincds.io.tables.table import Row, Table
+from mincds.model.graph import Array, NumberedNames
 
 FORMAT = "nm"
 

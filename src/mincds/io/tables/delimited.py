@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from mincds.io.context import Context
-from mincds.io.decoding import numbered_lines
+from mincds.io.source.decoding import numbered_lines
 from mincds.io.tables.table import SAMPLE_ROWS, Row, Table, is_number
 
 _SEPARATOR_LINE = re.compile(rb'\s*"?sep=(.)"?[ ,;\t]*\n', re.IGNORECASE)

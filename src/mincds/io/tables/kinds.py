@@ -1,6 +1,5 @@
 """Decides what a table holds: links, positions or a matrix."""
 
-from mincds.coordinates import coordinate_columns
 from mincds.io.context import Context, Draft
 from mincds.io.tables import counted_list
 from mincds.io.tables.layout import find_layout
@@ -9,6 +8,7 @@ from mincds.io.tables.matrix import is_matrix, read_matrix
 from mincds.io.tables.positions import read_positions, refuse_likely_positions
 from mincds.io.tables.table import Table
 from mincds.io.tables.vocabulary import end_columns
+from mincds.model.coordinates import coordinate_columns
 
 
 def read_table(table: Table, context: Context) -> Draft:

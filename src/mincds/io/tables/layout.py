@@ -5,12 +5,12 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from mincds.coordinates import coordinate_columns
 from mincds.io.context import Context
 from mincds.io.tables.table import Row, Table, is_integer, is_number
 from mincds.io.tables.vocabulary import end_columns, heading_words, identifier_column
-from mincds.names import nearest
-from mincds.text import counted, listed, quoted
+from mincds.model.coordinates import coordinate_columns
+from mincds.model.names import nearest
+from mincds.model.text import counted, listed, quoted
 
 _MOST_TITLE_ROWS = 30
 _UNIT = re.compile(r"|-|[(\[][^\d]*[)\]]|[kcm]?m|ft|°|deg(rees?)?|dBm?|m?s|%|€|\$|EUR|USD|[kMG]bps")

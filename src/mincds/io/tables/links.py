@@ -6,12 +6,12 @@ from itertools import combinations
 
 import numpy as np
 
-from mincds.graph import Array
 from mincds.io.context import Context, Draft
 from mincds.io.tables.layout import Layout, named_columns
 from mincds.io.tables.table import Row, Table, is_integer, is_number
 from mincds.io.tables.vocabulary import end_columns, lettered_end_columns
-from mincds.text import counted, listed, quoted
+from mincds.model.graph import Array
+from mincds.model.text import counted, listed, quoted
 
 _FAST_PATH_BYTES = 4_000_000  # Below this, loading the compiled scanner takes longer than it saves.
 _SNAP_COUNTS = re.compile(r"Nodes:? \d+ Edges:? (\d{1,30})\b")

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mincds.convert import matrix_ends
-from mincds.coordinates import coordinate_columns
-from mincds.graph import NumberedNames
 from mincds.io.context import Context, Draft
+from mincds.io.objects import matrix_ends
 from mincds.io.tables.table import Row, Table, is_number, to_number
-from mincds.text import quoted
+from mincds.model.coordinates import coordinate_columns
+from mincds.model.graph import NumberedNames
+from mincds.model.text import quoted
 
 _LEAST_CERTAIN_SIZE = 5  # A smaller square of numbers may be a few weighted links, unless its values say otherwise.
 

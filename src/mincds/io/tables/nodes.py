@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from mincds.coordinates import Placement, coordinate_columns
-from mincds.graph import Array
 from mincds.io.context import Context, Draft
 from mincds.io.tables.layout import find_layout
 from mincds.io.tables.table import Table, is_number
 from mincds.io.tables.vertices import read_vertices
 from mincds.io.tables.vocabulary import identifier_column
-from mincds.names import NameIndex
-from mincds.text import counted, listed
+from mincds.model.coordinates import Placement, coordinate_columns
+from mincds.model.graph import Array
+from mincds.model.names import NameIndex
+from mincds.model.text import counted, listed
 
 
 def read_node_table(table: Table, context: Context) -> Draft:

@@ -1,13 +1,13 @@
 """Tables of positions: two vertices are linked when they are within the radius of each other."""
 
-from mincds.coordinates import coordinate_columns, plain_word
-from mincds.geometry import pairs_within
 from mincds.io.context import Context, Draft
 from mincds.io.tables.layout import Layout, named_columns
 from mincds.io.tables.table import Table, is_integer, is_number
 from mincds.io.tables.vertices import FLAG_HEADINGS, read_vertices
 from mincds.io.tables.vocabulary import end_columns, identifier_column
-from mincds.text import listed
+from mincds.model.coordinates import coordinate_columns, plain_word
+from mincds.model.geometry import pairs_within
+from mincds.model.text import listed
 
 _AXES = ({"x", "y"}, {"x", "y", "z"}, {"latitude", "longitude"})
 _NOT_NAMES = ("cost", "weight", "price", "z", "alt", "altitude", "elevation", "height", *FLAG_HEADINGS)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.compiled import helper, kernel
-from mincds.graph import Array
+from mincds.kernels.compiled import helper, kernel
+from mincds.model.graph import Array
 
 _NEWLINE, _SPACE, _TAB, _QUOTE, _HASH, _PERCENT, _SLASH, _PARENTHESIS, _BRACE = b'\n \t"#%/({'
 WHITE_SPACE = -1

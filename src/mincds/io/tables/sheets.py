@@ -10,7 +10,7 @@ from typing import Any
 from mincds.errors import InputError
 from mincds.io.context import Context
 from mincds.io.tables.table import Row, Table
-from mincds.text import listed, printable, quoted
+from mincds.model.text import listed, printable, quoted
 
 
 def cell_text(value: Any) -> str:

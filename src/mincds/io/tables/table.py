@@ -9,7 +9,7 @@ from itertools import dropwhile, islice
 from typing import NamedTuple
 
 from mincds.io.context import Context
-from mincds.text import quoted
+from mincds.model.text import quoted
 
 SAMPLE_ROWS = 200  # The layout of a table is judged from this many rows.
 

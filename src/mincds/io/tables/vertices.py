@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mincds.coordinates import Placement, plain_word
-from mincds.graph import Array, NumberedNames
 from mincds.io.context import Context, Draft
 from mincds.io.tables.layout import Layout
 from mincds.io.tables.table import Row, Table, comma_error, doubtful_comma, to_number
-from mincds.text import counted, quoted
+from mincds.model.coordinates import Placement, plain_word
+from mincds.model.graph import Array, NumberedNames
+from mincds.model.text import counted, quoted
 
 _YES = {"1", "1.0", "true", "yes", "y", "t", "x", "✓", "ja", "wahr", "oui", "vrai"}
 _NO = {"", "0", "0.0", "false", "no", "n", "f", "-", "nein", "falsch", "non", "faux"}

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from mincds.coordinates import plain_word
+from mincds.model.coordinates import plain_word
 
 _THING = r"(?:node|vertex|site|sensor|mote|station|device|router|host|bus|user|point|end|endpoint|city|ap)"
 _ID = r"(?:id|name|label|no|nr|number|address|addr)"

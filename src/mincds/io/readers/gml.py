@@ -1,0 +1,100 @@
+"""GML. Read here because networkx refuses repeated labels, undeclared parallel edges and accented letters."""
+
+import html
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from mincds.io.context import Context, Draft
+from mincds.io.readers.records import Records
+from mincds.model.text import quoted
+
+_TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
+_ENTITY = re.compile(r"&#?\w{1,10};")
+_TEXT_KEYS = ("id", "label", "source", "target")
+
+
+class _Entry(NamedTuple):
+    key: str
+    value: Any  # a token, or a list of entries
+    line: int
+
+
+def read_gml(data: bytes, context: Context) -> Draft:
+    graphs = [entry for entry in _parse(data.decode(), context) if _is_block(entry, "graph")]
+    if len(graphs) != 1:
+        raise context.error(f"expected one 'graph [ ... ]', found {len(graphs)}")
+    records = Records("gml", context)
+    for entry in graphs[0].value:
+        if _is_block(entry, "node"):
+            values = _values(entry.value)
+            records.add_vertex(values.pop("id", None), values, entry.line)
+        elif _is_block(entry, "edge"):
+            values = _values(entry.value)
+            records.add_edge(values.get("source"), values.get("target"), entry.line)
+        elif entry.key == "directed":
+            records.directed = entry.value == "1"
+    return records.draft(named_by_labels=True)
+
+
+def _is_block(entry: _Entry, key: str) -> bool:
+    return entry.key.lower() == key and isinstance(entry.value, list)
+
+
+def _tokens(text: str, context: Context) -> Iterator[tuple[str, int]]:
+    line, counted_to = 1, 0
+    for match in _TOKEN.finditer(text):
+        line += text.count("\n", counted_to, match.start())
+        counted_to, token = match.start(), match[0]
+        if token[0] == '"' and (len(token) == 1 or token[-1] != '"'):
+            raise context.error("a quote opens here and never closes", line)
+        if token[0] != "#":
+            yield token, line
+
+
+def _parse(text: str, context: Context) -> list[_Entry]:
+    open_blocks = [_Entry("", [], 1)]
+    tokens = _tokens(text, context)
+    for key, line in tokens:
+        if key == "]" and len(open_blocks) > 1:
+            open_blocks.pop()
+            continue
+        if not (key[0].isalpha() or key[0] == "_"):
+            raise context.error(f"expected a key, found {quoted(key)}", line)
+        value = next(tokens, ("]", line))[0]
+        if value == "]":
+            raise context.error(f"{quoted(key)} has no value; is the file cut off?", line)
+        entry = _Entry(key, [] if value == "[" else value, line)
+        open_blocks[-1].value.append(entry)
+        if value == "[":
+            open_blocks.append(entry)
+            context.check("nesting", len(open_blocks) - 1, line)
+    if len(open_blocks) > 1:
+        raise context.error(f"{quoted(open_blocks[-1].key)} never closes; is the file cut off?", open_blocks[-1].line)
+    return open_blocks[0].value
+
+
+def _values(entries: list[_Entry]) -> dict[str, Any]:
+    values: dict[str, Any] = {}
+    for key, value, _ in entries:
+        if key == "graphics" and isinstance(value, list):
+            values |= {entry.key: _value(entry.key, entry.value) for entry in value if entry.key in ("x", "y")}
+        elif key == "pos" and isinstance(value, str):  # networkx writes a sequence as a repeated key
+            values[key] = (*values.get(key, ()), _value(key, value))
+        elif isinstance(value, str):
+            values[key] = _value(key, value)
+    return values
+
+
+def _value(key: str, token: Any) -> Any:
+    if not isinstance(token, str):
+        return None
+    if token[0] == '"':
+        return _ENTITY.sub(lambda match: html.unescape(match[0]), token[1:-1])
+    if key not in _TEXT_KEYS:
+        for number in (int, float):
+            try:
+                return number(token)
+            except ValueError:
+                continue
+    return token

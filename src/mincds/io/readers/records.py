@@ -1,0 +1,54 @@
+"""Collects the vertices and edges of formats that declare each with an id: GML, GraphML, GEXF, Pajek and JSON."""
+
+from typing import Any
+
+import numpy as np
+
+from mincds.io.context import Context, Draft
+from mincds.io.objects import DIRECTIONS_IGNORED, attribute_columns
+from mincds.model.coordinates import placement_from
+from mincds.model.text import quoted
+
+
+class Records:
+    def __init__(self, format_name: str, context: Context) -> None:
+        self.format, self.context, self.directed = format_name, context, False
+        self.index_of: dict[str, int] = {}
+        self.attributes: list[dict[str, Any]] = []
+        self.edges: list[tuple[str, str, int | None]] = []
+
+    def add_vertex(self, identifier: str | None, attributes: dict[str, Any], line: int | None) -> None:
+        if identifier is None:
+            raise self.context.error(f"node number {len(self.index_of) + 1} has no id", line)
+        if identifier in self.index_of:
+            raise self.context.error(f"two nodes have the id {quoted(identifier)}", line)
+        self.index_of[identifier] = len(self.index_of)
+        self.attributes.append(attributes)
+        self.context.check("vertices", len(self.index_of), line)
+
+    def add_edge(self, source: str | None, target: str | None, line: int | None) -> None:
+        if source is None or target is None:
+            raise self.context.error(f"edge number {len(self.edges) + 1} lacks a source or a target", line)
+        self.edges.append((source, target, line))
+        self.context.check("edges", len(self.edges), line)
+
+    def draft(self, named_by_labels: bool = False) -> Draft:
+        if self.directed:
+            self.context.notices.append(DIRECTIONS_IGNORED)
+        ends = [self._index(end, line) for *pair, line in self.edges for end in pair]
+        attributes = attribute_columns(self.attributes)
+        names = self._labels(attributes["label"]) if named_by_labels and "label" in attributes else list(self.index_of)
+        edges = np.array(ends, np.int32).reshape(-1, 2)
+        return Draft(self.format, names, edges, dict(attributes), placement_from(attributes))
+
+    def _index(self, identifier: Any, line: Any) -> int:
+        if identifier not in self.index_of:
+            raise self.context.error(f"an edge ends at {quoted(identifier)}, but no node has that id", line)
+        return self.index_of[identifier]
+
+    def _labels(self, labels: list[Any]) -> list[str]:
+        names = [str(label) for label in labels if label not in (None, "")]
+        if len(set(names)) == len(labels):
+            return names
+        self.context.notices.append("some labels repeat or are missing, so the ids name the vertices")
+        return list(self.index_of)

@@ -1,0 +1,123 @@
+"""Reads back the results and backbones that `output` writes."""
+
+import os
+import re
+from collections import defaultdict
+from collections.abc import Hashable
+from itertools import compress
+from typing import Any
+
+from mincds.errors import InputError
+from mincds.io.context import Context
+from mincds.io.escaping import fit_for_xml, name_in_cell, name_on_line, spreadsheet_cell
+from mincds.io.readers.node_link import parse_json
+from mincds.io.readers.xml_graphs import read_xml_graph
+from mincds.io.source.decoding import normalised
+from mincds.io.source.unwrapping import is_workbook, load, name_of
+from mincds.io.tables.delimited import text_table
+from mincds.io.tables.sheets import workbook_table
+from mincds.io.tables.table import Table
+from mincds.io.tables.vertices import flags_in
+from mincds.io.writers.results import LIST_EXTENSIONS, PACE_EXTENSIONS
+from mincds.model.graph import Graph
+from mincds.model.names import NameIndex
+from mincds.model.result import Result, result_from_dict
+from mincds.model.text import counted, notices
+
+_TABLE_HEADER = re.compile(rb"^.*\bvertex\b.*\bbackbone\b", re.IGNORECASE | re.MULTILINE)
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """Opens a result that this or any earlier release wrote as JSON."""
+    context = Context(name_of(path))
+    record = parse_json(normalised(load(path, context), context)[0], context)
+    try:
+        return result_from_dict(record)
+    except InputError as error:
+        raise context.error(str(error)) from None
+
+
+def read_backbone(path: str | os.PathLike[str], graph: Graph) -> list[Hashable]:
+    context = Context(name_of(path))
+    data = load(path, context)
+    names = (
+        _from_table(workbook_table(data, context), graph, context)
+        if is_workbook(data)
+        else _from_text(data, graph, context)
+    )
+    for notice in context.notices:
+        notices.warning(notice)
+    return list(names)
+
+
+def _from_text(data: bytes, graph: Graph, context: Context) -> list[Any]:
+    data = normalised(data, context)[0]
+    if context.extension == ".json" or re.match(rb'\s*(\{\s*"|\[\s*["\d\]])', data):
+        return _from_json(parse_json(data, context), context)
+    if re.match(rb"\s*<(\?xml|graphml|gexf)", data):
+        return _from_xml(data, graph, context)
+    if context.extension not in LIST_EXTENSIONS[:-1] and _TABLE_HEADER.search(data[:4096]):
+        return _from_table(text_table(data, context), graph, context)
+    return _from_lines(data.decode().split("\n"), NameIndex(graph.names), context)
+
+
+def _from_json(document: Any, context: Context) -> list[Any]:
+    if isinstance(document, dict) and "format_version" in document and document["format_version"] != 1:
+        raise context.error("the result has a newer format version; upgrade mincds to read it")
+    backbone = document.get("backbone", False) if isinstance(document, dict) else document
+    if backbone is None:
+        context.notices.append(f"{context.name} is of a run that found no backbone")
+        return []
+    if not isinstance(backbone, list):
+        raise context.error("expected a list of vertices, or an object with one under 'backbone'")
+    return [tuple(name) if isinstance(name, list) else name for name in backbone]
+
+
+def _from_xml(data: bytes, graph: Graph, context: Context) -> list[Any]:
+    draft = read_xml_graph(data, context)
+    if "backbone" not in draft.attributes:
+        raise context.error("the vertices have no attribute 'backbone'")
+    original = {fit_for_xml(name): name for name in graph.names}
+    flags = zip(draft.names, draft.attributes["backbone"], strict=True)
+    return [original.get(str(name), name) for name, flag in flags if str(flag).lower() in ("true", "1", "1.0")]
+
+
+def _from_table(table: Table, graph: Graph, context: Context) -> list[Any]:
+    for header in table.sample:
+        headings = [cell.casefold() for cell in header.cells]
+        if "vertex" in headings and "backbone" in headings:
+            rows = list(table.rows_from(header.line + 1))
+            names = _untrimmed([row.cell(headings.index("vertex")) for row in rows], graph)
+            return list(compress(names, flags_in(rows, headings.index("backbone"), "backbone", context)))
+    raise context.error("expected the columns 'vertex' and 'backbone'")
+
+
+def _untrimmed(cells: list[str], graph: Graph) -> list[Hashable]:
+    """Reading trims a cell, though a name may end in a space. Names that then look alike are taken in their order."""
+    written_as = defaultdict(list)
+    for name in reversed(graph.names):
+        written_as[spreadsheet_cell(name).strip()].append(name)
+    return [written_as[cell].pop() if written_as[cell] else name_in_cell(cell) for cell in cells]
+
+
+def _from_lines(lines: list[str], index: NameIndex, context: Context) -> list[Any]:
+    names: list[str] = []
+    for line in filter(None, map(str.strip, lines)):
+        words = line.replace(",", " ").split()
+        if index.find(name := name_on_line(line)) is not None:
+            names.append(name)
+        elif not (line.startswith(("#", "c ")) or line == "c"):
+            names += words if all(index.find(word) is not None for word in words) else [name]
+    opens_with_count = bool(names) and names[0] == str(len(names) - 1)
+    if context.extension in PACE_EXTENSIONS:
+        if not opens_with_count:
+            raise context.error(
+                f"the first line must count the vertices, and {counted(len(names[1:]), 'vertex')} follow"
+            )
+        return names[1:]
+    if opens_with_count:
+        is_count = names[0] in names[1:] or index.find(names[0]) is None or context.extension not in LIST_EXTENSIONS
+        taken = "PACE's count of the vertices" if is_count else "a vertex; name the file .sol if it is PACE's count"
+        context.notices.append(f"took the first line of {context.name} for {taken}")
+        return names[is_count:]
+    return names

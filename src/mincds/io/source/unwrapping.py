@@ -1,0 +1,153 @@
+"""Gets the bytes of a path, a stream or standard input, and takes off any compression or archive."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path, PurePath
+from typing import Any
+
+from mincds.errors import InputError
+from mincds.io.context import Context
+from mincds.model.text import listed, printable, quoted
+
+_CHUNK = 1 << 22
+_KEPT_WHILE_UNSURE = 1 << 27  # Beyond this, data is measured before it is kept, so a bomb costs no memory.
+_COMPRESSIONS: tuple[tuple[bytes, str, Callable[[Any], Any]], ...] = (
+    (rb"\x1f\x8b", "gzip", gzip.open),
+    (rb"BZh[1-9](1AY&SY|\x17rE8P)", "bzip2", bz2.open),
+    (rb"\xfd7zXZ\x00", "xz", lzma.open),
+)
+_WRAPPER_EXTENSIONS = re.compile(r"\.(gz|gzip|bz2|xz|tgz)$", re.IGNORECASE)
+# What archives from KONECT, Network Repository and macOS carry beside the graph.
+_SIDE_FILES = re.compile(
+    r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|citation)[^/]*$|(meta|ent)\.[^/]*$)|\.(md|html?|pdf|png|bib)$",
+    re.IGNORECASE,
+)
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
+
+
+def name_of(source: Any) -> str:
+    if isinstance(source, str | os.PathLike):
+        return "standard input" if source == "-" else os.fsdecode(source)
+    name = getattr(source, "name", None)
+    return name if isinstance(name, str) else "the input"
+
+
+def load(source: Any, context: Context) -> bytes:
+    """The innermost content. A workbook, though a zip, is left whole."""
+    context.inner_name = context.name
+    data = _read(source, context)
+    depth = 0
+    while (inner := _unwrapped(data, context)) is not None:
+        data, depth = inner, depth + 1
+        context.check("nesting", depth)
+    return data
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") and b"xl/workbook." in data
+
+
+def _read(source: Any, context: Context) -> bytes:
+    try:
+        if isinstance(source, str | os.PathLike) and source != "-":
+            path = Path(source)
+            if path.is_dir():
+                raise context.error("this is a folder, not a file")
+            context.check("bytes", path.stat().st_size)
+            with path.open("rb") as stream:
+                return stream.read() if path.is_file() else _read_stream(stream, context)
+        if not (isinstance(source, str) or hasattr(source, "read")):
+            raise context.error(f"cannot read a {type(source).__name__}: give a path, an open file or a pandas frame")
+        return _read_stream(sys.stdin.buffer if isinstance(source, str) else source, context)
+    except OSError as error:
+        raise context.error(f"cannot read it: {error.strerror or error}") from None
+    except UnicodeError as error:
+        raise context.error(f"cannot decode it ({error}); open the file in binary mode") from None
+
+
+def _read_stream(stream: Any, context: Context) -> bytes:
+    content = io.BytesIO()
+    while chunk := stream.read(_CHUNK):
+        if isinstance(chunk, str):
+            chunk, context.encoding = chunk.encode(), "utf-8"
+        content.write(chunk)
+        context.check("bytes", content.tell())
+    return content.getvalue()
+
+
+def _unwrapped(data: bytes, context: Context) -> bytes | None:
+    kind = "archive"
+    try:
+        for magic, kind, opener in _COMPRESSIONS:  # noqa: B007 - the handler below names the kind
+            if re.match(magic, data):
+                context.inner_name = _WRAPPER_EXTENSIONS.sub("", context.inner_name)
+                return _unpacked(lambda opener=opener: opener(io.BytesIO(data)), context)
+        if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_workbook(data):
+            kind = "zip"
+            return _from_zip(data, context)
+        if data[257:263] in (b"ustar\x00", b"ustar "):
+            kind = "tar"
+            return _from_tar(data, context)
+    except _DAMAGE as error:
+        if isinstance(error, InputError):
+            raise
+        raise context.error(f"the {kind} data is damaged or cut off ({printable(error)})") from None
+    return None
+
+
+def _unpacked(open_stream: Callable[..., Any], context: Context) -> bytes:
+    with open_stream() as stream:
+        head = stream.read(min(_KEPT_WHILE_UNSURE, context.limit("bytes") + 1))
+        size = len(head)
+        context.check("bytes", size)
+        while chunk := stream.read(_CHUNK):
+            size += len(chunk)
+            context.check("bytes", size)
+    if size == len(head):
+        return head
+    del head
+    with open_stream() as stream:
+        return stream.read(size)
+
+
+def _from_zip(data: bytes, context: Context) -> bytes:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        name = _the_graph_among([entry.filename for entry in archive.infolist() if not entry.is_dir()], context)
+        context.check("bytes", archive.getinfo(name).file_size)
+        return _unpacked(lambda: archive.open(name), context)
+
+
+def _from_tar(data: bytes, context: Context) -> bytes:
+    with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+        name = _the_graph_among([entry.name for entry in archive if entry.isfile()], context)
+        context.check("bytes", archive.getmember(name).size)
+        return _unpacked(lambda: archive.extractfile(name), context)
+
+
+def _the_graph_among(names: list[str], context: Context) -> str:
+    candidates = names if len(names) == 1 else [name for name in names if not _SIDE_FILES.search(name)]
+    if len(candidates) != 1:
+        held = f"{len(candidates)} files ({listed(candidates)}); unpack it and name one" if candidates else "no graph"
+        raise context.error(f"the archive holds {held}")
+    if len(names) > 1:
+        context.notices.append(f"read {quoted(candidates[0])} from the archive, and skipped the other files")
+    context.inner_name = PurePath(candidates[0]).name
+    return candidates[0]

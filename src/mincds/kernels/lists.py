@@ -1,0 +1,157 @@
+"""Lists of integers in compressed rows: a graph's adjacency, or which clients each site covers."""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from mincds.kernels.compiled import helper, kernel
+from mincds.model.graph import Array
+
+NONE = -1
+
+
+class Lists(NamedTuple):
+    """Row i is `items[starts[i]:starts[i + 1]]`. Unsigned, which spares Numba its test for negative indices."""
+
+    starts: Array
+    items: Array
+
+
+def make_lists(starts: Array, items: Array) -> Lists:
+    """Read-only views of one type, so that each kernel is compiled once."""
+    views = [np.ascontiguousarray(array, np.int32).view(np.uint32) for array in (starts, items)]
+    for view in views:
+        view.flags.writeable = False
+    return Lists(*views)
+
+
+def row_count(lists: Lists) -> int:
+    return len(lists.starts) - 1
+
+
+def row_lengths(lists: Lists) -> Array:
+    return np.diff(lists.starts.view(np.int32))
+
+
+def row_of_each_item(lists: Lists) -> Array:
+    return np.repeat(np.arange(row_count(lists), dtype=np.int32), row_lengths(lists))
+
+
+def first_items(lists: Lists) -> Array:
+    """The first item of each row; none may be empty."""
+    return lists.items[lists.starts[:-1]].view(np.int32)
+
+
+def last_items(lists: Lists) -> Array:
+    return lists.items[lists.starts[1:] - 1].view(np.int32)
+
+
+def with_self(graph: Lists) -> Lists:
+    """Closed neighbourhoods. The rows are no longer sorted."""
+    vertices = np.arange(row_count(graph) + 1, dtype=np.uint32)
+    return make_lists(graph.starts + vertices, np.insert(graph.items, graph.starts[:-1].astype(np.intp), vertices[:-1]))
+
+
+def concatenated(first: Lists, second: Lists) -> Lists:
+    starts = np.concatenate([first.starts, second.starts[1:] + first.starts[-1]])
+    return make_lists(starts, np.concatenate([first.items, second.items]))
+
+
+def selected(lists: Lists, rows: Array) -> Lists:
+    firsts = lists.starts[rows].astype(np.int64)
+    lengths = lists.starts[rows + 1] - firsts
+    starts = np.append(0, np.cumsum(lengths))
+    return make_lists(starts, lists.items[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], lengths)])
+
+
+def numbering(kept: Array) -> Array:
+    """New numbers for the entries of a mask, in their order; NONE for the rest."""
+    return np.where(kept, np.cumsum(kept, dtype=np.int32) - 1, NONE).astype(np.int32)
+
+
+def inverse(order: Array, size: int) -> Array:
+    """The place of each of 0..size-1 in `order`; NONE for those not in it."""
+    place = np.full(size, NONE, np.int32)
+    place[order] = np.arange(len(order), dtype=np.int32)
+    return place
+
+
+# Numba inlines this one itself: without its runtime, a function may not return a view.
+@numba.njit(inline="always")
+def row(lists: Lists, index: int) -> Array:
+    return lists.items[lists.starts[index] : lists.starts[index + 1]]
+
+
+@helper
+def length(lists: Lists, index: int) -> int:
+    return int(np.int64(lists.starts[index + 1]) - np.int64(lists.starts[index]))
+
+
+@helper
+def holds(lists: Lists, index: int, item: int) -> bool:
+    """Binary search in a sorted row."""
+    low, high = np.int64(lists.starts[index]), np.int64(lists.starts[index + 1])
+    end = high
+    while low < high:
+        middle = (low + high) >> 1
+        if lists.items[middle] < item:
+            low = middle + 1
+        else:
+            high = middle
+    return bool(low < end and lists.items[low] == item)
+
+
+class _Renaming(NamedTuple):
+    row_order: Array
+    new_row: Array
+    new_item: Array
+    drop_loops: bool
+
+
+def transposed(lists: Lists, new_row: Array, new_item: Array, drop_loops: bool = False) -> Lists:
+    """Renames rows and items (NONE drops one, equal names merge), then swaps them. Rows come out sorted."""
+    kept = np.flatnonzero(new_row != NONE)
+    order = (np.sort(new_row[kept].astype(np.int64) << 32 | kept) & 0xFFFFFFFF).astype(np.int32)
+    renaming = _Renaming(order, new_row, new_item, drop_loops)
+    size = int(new_item.max(initial=NONE)) + 1
+    cursor = np.zeros(size + 1, np.int32)
+    _scatter(lists, renaming, np.full(size, NONE, np.int32), cursor[1:], np.zeros(0, np.int32))
+    starts = np.cumsum(cursor, dtype=np.int32)
+    items = np.empty(starts[-1], np.int32)
+    _scatter(lists, renaming, np.full(size, NONE, np.int32), starts.copy(), items)
+    return make_lists(starts, items)
+
+
+def renamed_graph(graph: Lists, new_vertex: Array) -> Lists:
+    return transposed(graph, new_vertex, new_vertex, drop_loops=True)
+
+
+@kernel
+def _scatter(lists: Lists, renaming: _Renaming, latest: Array, cursor: Array, items: Array) -> None:
+    """Appends each row's name to the rows of its items; with no `items`, only counts."""
+    for old in renaming.row_order:
+        name = renaming.new_row[old]
+        for item in row(lists, old):
+            target = renaming.new_item[item]
+            if target == NONE or latest[target] == name or (renaming.drop_loops and target == name):
+                continue
+            latest[target] = name
+            if len(items):
+                items[cursor[target]] = name
+            cursor[target] += 1
+
+
+def count_items(lists: Lists, chosen: Array, size: int) -> Array:
+    """For each of `size` items, in how many of the chosen rows it stands."""
+    counts = np.zeros(size, np.int32)
+    _count_items(lists, chosen, counts)
+    return counts
+
+
+@kernel
+def _count_items(lists: Lists, chosen: Array, counts: Array) -> None:
+    for index in range(len(chosen)):
+        if chosen[index]:
+            for item in row(lists, index):
+                counts[item] += 1

@@ -1,0 +1,185 @@
+"""The immutable graph: compressed rows, with the user's names, attributes and positions."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from mincds.model.text import counted
+
+Array = NDArray[Any]
+
+
+class NumberedNames(Sequence[str]):
+    """The names "1", "2", ... of formats that number their vertices, without a string for each in memory."""
+
+    def __init__(self, count: int, first: int = 1) -> None:
+        self._numbers = range(first, first + count)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [str(number) for number in self._numbers[index]]
+        return str(self._numbers[index])
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._numbers)
+
+    def take(self, indices: Array) -> list[Hashable]:
+        return [f"{number}" for number in (indices + self._numbers.start).tolist()]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a file or an object was understood."""
+
+    format: str = "python"
+    encoding: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    notices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """A simple undirected graph, as `read_graph` returns it.
+
+    `names[i]` is the user's name of vertex i. `attributes` maps a name to one value per vertex, None where it is
+    missing. `positions` has a row of coordinates per vertex, NaN where unknown: longitude and latitude if `geographic`.
+    `required` and `forbidden` are masks, set by such columns in a table of vertices.
+    """
+
+    indptr: Array
+    indices: Array
+    names: Sequence[Hashable]
+    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    positions: Array | None = None
+    geographic: bool = False
+    required: Array | None = None
+    forbidden: Array | None = None
+    reading: Reading = Reading()
+
+    def __post_init__(self) -> None:
+        self.indptr.flags.writeable = False
+        self.indices.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Graph of {counted(self.vertices, 'vertex')} and {counted(self.edges, 'edge')}>"
+
+    @property
+    def vertices(self) -> int:
+        return len(self.indptr) - 1
+
+    @property
+    def edges(self) -> int:
+        return len(self.indices) // 2
+
+    @property
+    def components(self) -> int:
+        return int(self._component_of.max(initial=-1)) + 1
+
+    @cached_property
+    def _component_of(self) -> Array:
+        return label_components(self.indptr, self.indices)
+
+
+def component_labels(graph: Graph) -> Array:
+    """The component of each vertex, numbered from 0."""
+    return graph._component_of
+
+
+def label_components(indptr: Array, indices: Array) -> Array:
+    size = len(indptr) - 1
+    if size == 0:
+        return np.zeros(0, np.int32)
+    matrix = csr_array((np.broadcast_to(1.0, len(indices)), indices, indptr), shape=(size, size))
+    # Strong components of a symmetric matrix are its components, and SciPy finds them without a transpose.
+    return connected_components(matrix, directed=True, connection="strong")[1]
+
+
+class DistinctEdges(NamedTuple):
+    upper: csr_array  # each edge once, from its lower end
+    loops: int
+    repeats: int
+
+
+def graph_from_edges(ends: Array, names: Sequence[Hashable], reading: Reading, **details: Any) -> Graph:
+    """Builds a graph from rows of two vertex indices, and notes the loops and repeats that it drops."""
+    return graph_from_distinct(distinct_edges(ends, len(names)), names, reading, **details)
+
+
+def graph_from_distinct(edges: DistinctEdges, names: Sequence[Hashable], reading: Reading, **details: Any) -> Graph:
+    remarks = []
+    if edges.loops:
+        remarks.append(f"dropped {counted(edges.loops, 'loop')}")
+    if edges.repeats:
+        remarks.append(f"merged {counted(edges.repeats, 'repeated edge')} (directions are ignored)")
+    matrix = edges.upper + edges.upper.T.tocsr()
+    indptr, indices = matrix.indptr.astype(np.int32, copy=False), matrix.indices.astype(np.int32, copy=False)
+    return Graph(indptr, indices, names, reading=replace(reading, notices=(*reading.notices, *remarks)), **details)
+
+
+def distinct_edges(ends: Array, size: int) -> DistinctEdges:
+    """One sort of packed pairs does it. Reading a large file peaks in memory here, so nothing is copied twice."""
+    keys = np.minimum(ends[:, 0], ends[:, 1], dtype=np.int64)
+    keys <<= 32
+    keys |= np.maximum(ends[:, 0], ends[:, 1])
+    loops = np.flatnonzero(ends[:, 0] == ends[:, 1])
+    keys[loops] = -1
+    keys.sort()
+    keys = keys[len(loops) :]
+    repeats = np.flatnonzero(keys[1:] == keys[:-1]) + 1
+    starts = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32)
+    indptr = (starts - np.searchsorted(repeats, starts)).astype(np.int32)
+    higher_ends = keys.astype(np.int32)
+    del keys
+    higher_ends = np.delete(higher_ends, repeats)
+    upper = csr_array((np.ones(len(higher_ends), bool), higher_ends, indptr), shape=(size, size))
+    return DistinctEdges(upper, len(loops), len(repeats))
+
+
+def edge_array(graph: Graph) -> Array:
+    """Each edge once, as a row of two vertex indices."""
+    sources = np.repeat(np.arange(graph.vertices, dtype=np.int32), np.diff(graph.indptr))
+    upward = sources < graph.indices
+    return np.column_stack([sources[upward], graph.indices[upward]])
+
+
+def adjacency_matrix(graph: Graph) -> csr_array:
+    shape = (graph.vertices, graph.vertices)
+    return csr_array((np.ones(len(graph.indices), bool), graph.indices, graph.indptr), shape=shape)
+
+
+def names_at(graph: Graph, indices: Array) -> list[Hashable]:
+    if isinstance(graph.names, NumberedNames):
+        return graph.names.take(indices)
+    return list(map(graph.names.__getitem__, indices.tolist()))
+
+
+def subgraph(graph: Graph, kept: Array) -> Graph:
+    """The graph induced by the ascending vertex indices `kept`."""
+    matrix = adjacency_matrix(graph)[kept][:, kept]
+    return replace(
+        graph,
+        indptr=matrix.indptr.astype(np.int32, copy=False),
+        indices=matrix.indices.astype(np.int32, copy=False),
+        names=names_at(graph, kept),
+        attributes={key: [values[i] for i in kept.tolist()] for key, values in graph.attributes.items()},
+        positions=None if graph.positions is None else graph.positions[kept],
+        required=None if graph.required is None else graph.required[kept],
+        forbidden=None if graph.forbidden is None else graph.forbidden[kept],
+    )
+
+
+def largest_component_vertices(graph: Graph) -> Array:
+    """The vertices of the largest component; of several, the one that holds the earliest vertex."""
+    labels = component_labels(graph)
+    return np.flatnonzero(labels == labels[np.argmax(np.bincount(labels)[labels])])

@@ -1,0 +1,107 @@
+"""Compiles or loads a method's kernels before its clock starts, by calling each once on a small torus."""
+
+import contextlib
+import functools
+import os
+import subprocess
+from collections.abc import Iterator
+
+import numpy as np
+
+from mincds.algorithms.problem import Problem
+from mincds.algorithms.run import Run
+from mincds.kernels.compiled import cache_folder
+from mincds.kernels.lists import make_lists
+from mincds.model.graph import Reading, graph_from_edges
+from mincds.model.options import EVOLUTIONARY_METHODS, Options
+from mincds.solving.child import start_module
+from mincds.solving.methods import Start, run_method
+
+_SIDE = 5
+_PATIENCE_SECONDS = 120  # for another process that is compiling the same kernels
+
+
+@functools.cache
+def warm_up(method: str) -> None:
+    if method == "exact":
+        import mincds.solving.exact  # noqa: F401 - loading SCIP is part of the start-up
+
+        warm_up("auto")
+    elif method == "auto":
+        with _searchers_compiling_aside():
+            warm_up("greedy")
+            _call_the_steps_around_the_search()
+        _call_the_searchers()
+    else:
+        problem = _torus(with_forbidden=method not in EVOLUTIONARY_METHODS)
+        run_method(Run(problem), Options(method, iterations=1), Start(np.arange(problem.size) == 1, True))
+
+
+def _torus(with_forbidden: bool = False) -> Problem:
+    grid = np.arange(_SIDE**2).reshape(_SIDE, _SIDE)
+    ends = np.concatenate([np.column_stack([grid.ravel(), np.roll(grid, 1, axis).ravel()]) for axis in (0, 1)])
+    graph, nobody = graph_from_edges(ends, range(grid.size), Reading()), np.zeros(grid.size, bool)
+    forbidden = (grid.ravel() == 0) & with_forbidden
+    return Problem(make_lists(graph.indptr, graph.indices), nobody.astype(np.int32), nobody + 1.0, nobody, forbidden)
+
+
+def _call_the_steps_around_the_search() -> None:
+    from mincds.algorithms.bounds.ascent import Ascent
+    from mincds.algorithms.bounds.cuts import CutFinder
+    from mincds.algorithms.bounds.separators import SeparatorFinder
+    from mincds.algorithms.construct.prune import call_rare_kernels
+    from mincds.algorithms.reductions import reduced
+    from mincds.algorithms.search.mend import mended
+
+    instance = reduced(_torus()).instance
+    instance.pruned(np.ones(instance.sites, bool))
+    call_rare_kernels(instance.links)
+    mended(instance, np.arange(instance.sites) == 0, np.ones(instance.sites + 1, np.int64))
+    SeparatorFinder(instance).violated(np.ones(instance.sites))
+    Ascent(instance).advance(1)
+    finder = CutFinder(instance, np.zeros(1, int))
+    finder.violated(np.zeros(len(finder.places)), np.random.default_rng(0))
+
+
+def _call_the_searchers() -> None:
+    from mincds.algorithms.reductions import unreduced
+    from mincds.algorithms.search.focus import Manner
+    from mincds.algorithms.search.searchers import Annealer, Focuser, climate_at
+    from mincds.algorithms.search.state import prices_of
+    from mincds.kernels.rng import new_rng
+
+    instance = unreduced(_torus()).instance
+    everything = np.ones(instance.sites, bool)
+    beginning = instance, everything, prices_of(instance, everything), new_rng(0)
+    for searcher in (Annealer(*beginning), Focuser(*beginning, Manner(0.0, 0.0, 1))):
+        searcher.advance(1, climate_at(0, 1))
+
+
+@contextlib.contextmanager
+def _searchers_compiling_aside() -> Iterator[None]:
+    """The searchers take half of the compile time, so a second process puts them into the cache meanwhile.
+
+    Whatever goes wrong with that, they are simply compiled here afterwards.
+    """
+    folder = cache_folder()
+    if folder is None or (os.cpu_count() or 1) == 1 or any(folder.glob("*/focus.*.nbc")):
+        yield
+        return
+    from filelock import FileLock
+
+    with contextlib.ExitStack() as stack:
+        child = None
+        with contextlib.suppress(OSError):
+            stack.enter_context(FileLock(folder / "compiling.lock", timeout=_PATIENCE_SECONDS))
+            child = start_module(
+                __name__, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+            )
+            stack.callback(child.kill)
+        yield
+        if child is not None:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                child.wait(_PATIENCE_SECONDS)
+
+
+if __name__ == "__main__":
+    _call_the_searchers()
