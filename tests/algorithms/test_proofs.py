@@ -1,9 +1,12 @@
 """A false proof is the worst fault, so bounds and `exact` are checked against brute force, also with a poor start."""
 
+import gc
 import math
+import random
 
 import networkx as nx
 import numpy as np
+import pyscipopt
 import pytest
 from hypothesis import given
 
@@ -11,7 +14,7 @@ import mincds
 from mincds.algorithms.bounds.ascent import Ascent
 from mincds.algorithms.bounds.relaxation import tighten_bounds
 from mincds.algorithms.bounds.separators import SeparatorFinder
-from mincds.algorithms.exact.proof import _Proof
+from mincds.algorithms.exact.proof import Part, attempt
 from mincds.algorithms.reductions import reduced, unreduced
 from mincds.algorithms.run import Run
 from mincds.experiments.generators import generate
@@ -51,7 +54,7 @@ def _by_one_model(graph, reduce, has_tree, terms):
     reduction = reduce(run.problem)
     run.offer(reduction.expanded(reduction.projected(run.best)))
     for component in range(run.problem.components):
-        _Proof(run, reduction, component, has_tree, 0).attempt(math.inf)
+        attempt(run, Part(reduction, component), has_tree, 0, math.inf)
     assert run.is_proven
     assert oracles.is_backbone(graph, [list(graph)[vertex] for vertex in vertices_in(run.best)])
     return run.lower_bound
@@ -127,10 +130,59 @@ def test_an_error_in_a_callback_surfaces_and_proves_nothing(monkeypatch):
     monkeypatch.setattr(SeparatorFinder, "violated", fail)
     run = _poor_run(nx.grid_2d_graph(7, 7))
     with pytest.raises(ZeroDivisionError):
-        _Proof(run, unreduced(run.problem), 0, False, 0).attempt(math.inf)
+        attempt(run, Part(unreduced(run.problem), 0), False, 0, math.inf)
     assert not run.is_proven
 
 
 def test_scip_is_silent(capfd):
     assert mincds.solve(nx.grid_2d_graph(5, 5), "exact").size == 11
     assert capfd.readouterr().out == ""
+
+
+GRIDS = nx.disjoint_union_all([nx.grid_2d_graph(6, 6), nx.grid_2d_graph(7, 7), nx.grid_2d_graph(8, 8)])
+GRID_OPTIMA = [14, 20, 26]
+
+
+@pytest.mark.parametrize("has_tree", [False, True])
+@pytest.mark.parametrize(("seconds", "nodes"), [(0, -1), (0.02, -1), (0.1, -1), (0.5, 1), (0.5, 3)])
+def test_a_solve_that_was_cut_short_proves_nothing_later(has_tree, seconds, nodes):
+    run = _poor_run(GRIDS)
+    reduction = reduced(run.problem)
+    for component in range(3):
+        attempt(run, Part(reduction, component), has_tree, 0, run.seconds + seconds, nodes)
+    assert not any(isinstance(one, pyscipopt.Eventhdlr) and one.model is not None for one in gc.get_objects())
+    bounds = run.bounds.tolist()
+    gc.collect()
+    assert run.bounds.tolist() == bounds
+    assert (run.bounds <= GRID_OPTIMA).all()
+
+
+def test_an_interrupted_solve_has_a_true_bound():
+    run = _poor_run(GRIDS)
+    run._callback = lambda _: True
+    attempt(run, Part(reduced(run.problem), 2), True, 0, math.inf)
+    assert run.is_stopped
+    assert run.bounds[2] <= GRID_OPTIMA[2]
+
+
+@pytest.mark.parametrize("bound_comes_first", [False, True])
+def test_a_backbone_below_a_bound_is_a_loud_bug(bound_comes_first):
+    run = Run(problem_for(nx.cycle_graph(6)))
+    steps = [lambda: run.offer(np.arange(6) < 4), lambda: run.prove(np.array([5.0]))]
+    steps[bound_comes_first]()
+    with pytest.raises(RuntimeError, match="undercuts the bound"):
+        steps[not bound_comes_first]()
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_large_whole_costs_are_proven(method):
+    result = mincds.solve(nx.cycle_graph(6), method, cost=[3 * 10**8] * 6)
+    assert (result.cost, result.lower_bound, result.optimal) == (12 * 10**8, 12 * 10**8, True)
+
+
+@given(graphs(5, 10), seeds)
+def test_large_whole_costs_that_differ_by_one_are_told_apart(graph, seed):
+    rng = random.Random(seed)
+    cost = {vertex: 10**9 + rng.randrange(4) for vertex in graph}
+    least = oracles.optimum(graph, cost)
+    assert [_by_one_model(graph, unreduced, has_tree, {"cost": cost}) for has_tree in (False, True)] == [least] * 2

@@ -44,4 +44,8 @@ def test_a_damaged_cache_costs_only_a_compilation(cli, tmp_path):
     assert "compiling" in cli("solve", "-", "--method", "greedy", **options).stderr
     for path in tmp_path.rglob("greedy.*.nb?"):
         path.write_bytes(b"torn")
+    for path in tmp_path.rglob("traversal.*.nbc"):  # Still a sound pickle, but no longer sound machine code.
+        data = path.read_bytes()
+        start = data.index(b"\x7fELF") + 64
+        path.write_bytes(data[:start] + b"\xcc" * 600 + data[start + 600 :])
     assert cli("solve", "-", "--method", "greedy", **options).stdout.startswith("1 vertex; optimal")

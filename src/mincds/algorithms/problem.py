@@ -11,6 +11,7 @@ from mincds.model.graph import Array
 
 # Sums of costs carry rounding errors far below this share of their value.
 TOLERANCE = 1e-9
+_PRECISION, _SOLVER_TOLERANCE = 1e-14, 1e-6
 _LEAST_SIZE_TO_REORDER, _DEEP = 200_000, 100
 
 
@@ -69,8 +70,29 @@ class Problem:
         return np.where(other_wins[self.component], other, chosen)
 
     def rounded_up(self, bounds: Array) -> Array:
-        """With whole costs the optimum is whole, so a bound rises to the next whole number."""
-        return np.ceil(bounds * (1 - TOLERANCE)) if self.whole_costs else bounds
+        """With whole costs the optimum is a multiple of their common divisor, so a bound rises to the next one."""
+        if not self.grain:
+            return bounds
+        grains = bounds / self.grain
+        slack = np.maximum(np.minimum(TOLERANCE * grains, 0.25), _PRECISION * grains)
+        return np.ceil(grains - slack) * self.grain
+
+    @cached_property
+    def grain(self) -> float:
+        return grain_of(self.cost)
+
+    def undercuts(self, cost: Array, bounds: Array) -> Array:
+        """Whether a cost lies below a bound by more than rounding or SCIP's tolerances can explain."""
+        slack = np.maximum(0.5, _PRECISION * bounds) if self.grain else _SOLVER_TOLERANCE * bounds
+        return cost < bounds - slack
+
+
+def grain_of(cost: Array) -> float:
+    """The greatest common divisor of whole costs; 0 if they are not whole, or too large to be exact."""
+    highest = cost.max(initial=0)
+    if highest >= 2**53 or not np.all(cost == np.floor(cost)):
+        return 0.0
+    return 1.0 if highest <= 1 else float(np.gcd.reduce(cost.astype(np.int64)))
 
 
 def meets(cost: Array | float, bound: Array | float) -> Array:

@@ -89,6 +89,7 @@ class Run:
         with self._lock:
             if not self._closed:
                 self.best = backbone if self.best is None else self.problem.cheaper_by_component(self.best, backbone)
+                self._refuse_false_bounds()
                 self._report()
 
     def prove(self, bounds: Array) -> None:
@@ -96,6 +97,7 @@ class Run:
         with self._lock:
             if not self._closed:
                 self.bounds = np.maximum(self.bounds, self.problem.rounded_up(bounds))
+                self._refuse_false_bounds()
                 self._report()
 
     def delegate(self, problem: Problem) -> "Run":
@@ -107,6 +109,17 @@ class Run:
         self.stop_requested = True
         with self._lock:
             self._closed = True
+
+    def _refuse_false_bounds(self) -> None:
+        """Raised in the algorithm's thread, and from there in the caller's: no result carries such a bound."""
+        if self.best is None:
+            return
+        cost = self.problem.cost_by_component(self.best)
+        for component in np.flatnonzero(self.problem.undercuts(cost, self.bounds)).tolist():
+            raise RuntimeError(
+                f"a backbone of cost {cost[component]:.15g} undercuts the bound {self.bounds[component]:.15g}; "
+                "this is a bug in mincds"
+            )
 
     def _report(self) -> None:
         if self.best is None:

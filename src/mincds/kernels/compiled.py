@@ -8,13 +8,14 @@ import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 from mincds.model.text import notices
 
@@ -49,8 +50,28 @@ def _widened(argument: Any) -> Any:
     return numba.types.unliteral(argument)
 
 
+class _SealedFiles(IndexDataCacheFile):
+    """Keeps a checksum and the key with the machine code, which would crash the process if it were damaged."""
+
+    def save(self, key: Any, data: Any) -> None:
+        code = self._dump(data)
+        super().save(key, (key, hashlib.sha256(code).digest(), code))
+
+    def load(self, key: Any) -> Any:
+        if (entry := super().load(key)) is None:
+            return None
+        saved_key, checksum, code = entry
+        if saved_key != key or hashlib.sha256(code).digest() != checksum:
+            raise ValueError("damaged machine code")
+        return pickle.loads(code)
+
+
 class _ForgivingCache(FunctionCache):
     """A damaged file or a full disk costs a compilation, not the run."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file.__class__ = _SealedFiles
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         try:

@@ -1,1 +1,1 @@
-"""The plain data that every layer shares: graphs, names, terms, options and results. It knows no algorithm and no file."""
+"""The plain data that every layer shares: graphs, names, terms, options and results. It knows no algorithm."""

@@ -5,6 +5,8 @@ import functools
 import os
 import subprocess
 from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,8 +16,12 @@ from mincds.kernels.compiled import cache_folder
 from mincds.kernels.lists import make_lists
 from mincds.model.graph import Reading, graph_from_edges
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
+from mincds.model.text import notices
 from mincds.solving.child import start_module
 from mincds.solving.methods import Start, run_method
+
+if TYPE_CHECKING:
+    from filelock import BaseFileLock
 
 _SIDE = 5
 _PATIENCE_SECONDS = 120  # for another process that is compiling the same kernels
@@ -87,12 +93,10 @@ def _searchers_compiling_aside() -> Iterator[None]:
     if folder is None or (os.cpu_count() or 1) == 1 or any(folder.glob("*/focus.*.nbc")):
         yield
         return
-    from filelock import FileLock
-
     with contextlib.ExitStack() as stack:
         child = None
-        with contextlib.suppress(OSError):
-            stack.enter_context(FileLock(folder / "compiling.lock", timeout=_PATIENCE_SECONDS))
+        with contextlib.suppress(OSError, NotImplementedError):  # The latter where the disk has no locks.
+            stack.callback(_locked(folder / "compiling.lock").release)
             child = start_module(
                 __name__, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
             )
@@ -101,6 +105,18 @@ def _searchers_compiling_aside() -> Iterator[None]:
         if child is not None:
             with contextlib.suppress(subprocess.TimeoutExpired):
                 child.wait(_PATIENCE_SECONDS)
+
+
+def _locked(path: Path) -> "BaseFileLock":
+    from filelock import FileLock, Timeout
+
+    lock = FileLock(path)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        notices.warning("another mincds is compiling for this machine; waiting for it")
+        lock.acquire(timeout=_PATIENCE_SECONDS)
+    return lock
 
 
 if __name__ == "__main__":

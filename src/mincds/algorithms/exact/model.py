@@ -1,22 +1,24 @@
 """The integer program for one connected instance, before its lazy constraints."""
 
+import contextlib
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_PARAMSETTING, quicksum
+from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, quicksum
 
 from mincds.algorithms.bounds.ascent import Ascent, possible_roots
 from mincds.algorithms.bounds.rows import first_rows
 from mincds.algorithms.instance import Instance
+from mincds.algorithms.problem import grain_of
 from mincds.kernels.flow import parts_of
 from mincds.kernels.lists import row_of_each_item
 from mincds.model.graph import Array
 
-_LARGEST_WHOLE_OBJECTIVE = 1e6  # Beyond this, SCIP's tolerances are too coarse to tell whole numbers apart.
+_LARGEST_WHOLE_OBJECTIVE = 1e11  # Beyond this, floating point is too coarse to tell whole numbers apart.
 _SCALED_OBJECTIVE = 1e4
 _RELATIVE_GAP = 1e-9
 _ASCENT_PASSES, _ASCENT_ENTRIES_PER_ITEM = 300, 5
@@ -51,22 +53,32 @@ class Program:
     roots: Array
     fixed_cost: float
     unit: float  # the cost of one unit of the objective
-    incumbent_cost: float
+    to_beat: float  # the incumbent's objective
+    doubt: float  # the share of the objective that even a finished solve leaves unproven
 
     def proven_bound(self) -> float:
-        """SCIP's bound holds for the solutions cheaper than the incumbent."""
-        dual = self.model.getDualbound()
-        return min(
-            self.fixed_cost + self.unit * max(dual - _BOUND_TOLERANCE * max(1, abs(dual)), 0), self.incumbent_cost
-        )
+        """SCIP's bound holds for the solutions cheaper than the incumbent, and only in two of its stages.
+
+        Before SOLVING there is no tree. After SOLVED the tree is taken down, and the bound of an empty tree reads as
+        the objective limit. A solve that hit a limit or was interrupted stays in SOLVING, with its open nodes.
+        """
+        model, stage = self.model, self.model.getStage()
+        if stage == SCIP_STAGE.SOLVED and model.getStatus() == "infeasible":
+            objective = self.to_beat * (1 - self.doubt)
+        elif stage == SCIP_STAGE.SOLVED and model.getStatus() == "optimal":
+            objective = model.getPrimalbound() * (1 - self.doubt)
+        elif stage == SCIP_STAGE.SOLVING:
+            objective = model.getDualbound() * (1 - _BOUND_TOLERANCE) - _BOUND_TOLERANCE
+        else:
+            objective = 0
+        return self.fixed_cost + self.unit * min(max(objective, 0), self.to_beat)
 
 
-def new_program(instance: Instance, incumbent: Array, has_tree: bool, seed: int, poll: Callable[[], None]) -> Program:
+def new_program(model: Any, instance: Instance, incumbent: Array, has_tree: bool, poll: Callable[[], None]) -> Program:
     cost = instance.open_cost
-    to_beat = float(cost[incumbent].sum())
-    is_whole = bool(np.all(cost == np.floor(cost))) and to_beat <= _LARGEST_WHOLE_OBJECTIVE
-    unit = 1.0 if is_whole else to_beat / _SCALED_OBJECTIVE
-    model = _new_model(seed, instance.sites > _MOST_SITES_TO_ENUMERATE)
+    to_beat, grain = float(cost[incumbent].sum()), grain_of(cost)
+    is_whole = grain > 0 and to_beat <= _LARGEST_WHOLE_OBJECTIVE * grain
+    unit = grain if is_whole else (to_beat or 1) / _SCALED_OBJECTIVE
     # A site dearer than the whole incumbent is of no use, and its cost would only upset the arithmetic.
     chosen = [
         model.addVar(vtype="B", lb=int(is_fixed), ub=int(price <= to_beat), obj=min(price, to_beat) / unit)
@@ -80,8 +92,11 @@ def new_program(instance: Instance, incumbent: Array, has_tree: bool, seed: int,
     arcs = _add_tree(model, chosen, instance, roots, poll) if has_tree else []
     if is_whole:
         model.setObjIntegral()
-    model.setObjlimit(to_beat - 0.5 if is_whole else _SCALED_OBJECTIVE * (1 - _RELATIVE_GAP))
-    return Program(model, chosen, arcs, roots, instance.cost_of(instance.fixed), unit, instance.cost_of(incumbent))
+        model.setParam("misc/scaleobj", False)  # It would take costs that agree in nine digits for equal.
+    model.setObjlimit(to_beat / unit - 0.5 if is_whole else _SCALED_OBJECTIVE * (1 - _RELATIVE_GAP))
+    # Fractional costs are least to within SCIP's tolerances. Whole ones are promised exactly, or not at all.
+    doubt = _BOUND_TOLERANCE if grain and not is_whole else 0.0
+    return Program(model, chosen, arcs, roots, instance.cost_of(instance.fixed), unit, to_beat / unit, doubt)
 
 
 def _cuts_of_ascent(instance: Instance) -> list[Array]:
@@ -92,15 +107,24 @@ def _cuts_of_ascent(instance: Instance) -> list[Array]:
     return parts_of(ascent.cuts())
 
 
-def _new_model(seed: int, has_many_sites: bool) -> Any:
+@contextlib.contextmanager
+def new_model(sites: int, seed: int) -> Iterator[Any]:
+    """Freed on leaving. Left to the garbage collector, a model would call its plug-ins at some later time."""
     model = pyscipopt.Model()
+    try:
+        _configure(model, seed, sites > _MOST_SITES_TO_ENUMERATE)
+        yield model
+    finally:
+        model.free()
+
+
+def _configure(model: Any, seed: int, has_many_sites: bool) -> None:
     model.hideOutput()
     model.setHeuristics(SCIP_PARAMSETTING.OFF)  # They know nothing of connectivity, and the incumbent is good.
     if not has_many_sites:
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setParam("branching/pscost/priority", 100_000)
     model.setParams(_SOUNDNESS | _HOUSEKEEPING | {"randomization/randomseedshift": seed % 2**30})
-    return model
 
 
 def _add_tree(model: Any, chosen: list[Any], instance: Instance, roots: Array, poll: Callable[[], None]) -> list[Any]:

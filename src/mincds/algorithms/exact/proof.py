@@ -3,12 +3,14 @@
 import math
 
 import numpy as np
+from pyscipopt import SCIP_STAGE
 
 from mincds.algorithms.exact.callbacks import Connectivity, Watch
-from mincds.algorithms.exact.model import new_program
+from mincds.algorithms.exact.model import Program, new_model, new_program
 from mincds.algorithms.reductions import Reduction
 from mincds.algorithms.run import Run
 from mincds.algorithms.structure import is_geometric, is_sparse
+from mincds.model.graph import Array
 
 _GEOMETRIC_LINKS = 9  # per site: up to here, a geometric graph's model has a tree too
 # A small one of those is first tried without the tree, which often settles it sooner.
@@ -24,68 +26,88 @@ def prove_components(run: Run, reduction: Reduction, seed: int, until: float) ->
         if not run.should_stop and run.seconds < until:
             # Small components are usually proven at once, so each may take more than its share.
             share = math.sqrt(sizes[component] / sites_left)
-            _prove(run, reduction, component, seed, run.seconds + share * (until - run.seconds))
+            _prove(run, Part(reduction, component), seed, run.seconds + share * (until - run.seconds))
             sites_left -= sizes[component]
 
 
-def _prove(run: Run, reduction: Reduction, component: int, seed: int, until: float) -> None:
+def _prove(run: Run, part: "Part", seed: int, until: float) -> None:
     """The tree's arcs make the LP far stronger in a sparse or geometric graph, but slower with every link."""
-    instance = reduction.instance.part(np.flatnonzero(reduction.instance.component == component))
+    instance = part.instance
     links = len(instance.links.items) / instance.sites
     has_tree = is_sparse(instance) or (links <= _GEOMETRIC_LINKS and is_geometric(instance))
     if has_tree and not is_sparse(instance) and instance.sites <= _MOST_SITES_FOR_TRIAL:
-        trial_ends = run.seconds + _TRIAL_SHARE * (until - run.seconds)
-        _Proof(run, reduction, component, False, seed).attempt(trial_ends, _TRIAL_NODES)
-    if not (run.is_settled[component] or run.should_stop):
-        _Proof(run, reduction, component, has_tree, seed).attempt(until)
+        attempt(run, part, False, seed, run.seconds + _TRIAL_SHARE * (until - run.seconds), _TRIAL_NODES)
+    if not (run.is_settled[part.component] or run.should_stop):
+        attempt(run, part, has_tree, seed, until)
 
 
-class _Proof:
-    """One solve of SCIP, which hands its solutions and bounds to the run as they come."""
+class Part:
+    """One component of a reduced instance."""
 
-    def __init__(self, run: Run, reduction: Reduction, component: int, has_tree: bool, seed: int) -> None:
-        assert run.best is not None
-        self.run, self.reduction, self.component = run, reduction, component
+    def __init__(self, reduction: Reduction, component: int) -> None:
+        self.reduction, self.component = reduction, component
         self.sites = np.flatnonzero(reduction.instance.component == component)
-        self.instance, self.chosen = reduction.instance.part(self.sites), reduction.projected(run.best)
-        self.program = new_program(self.instance, self.chosen[self.sites], has_tree, seed, run.poll)
-        self.failures: list[BaseException] = []
-        self.connectivity = Connectivity(self.instance, self.program, seed, self.failures)
-        self.solutions_seen = 0
+        self.instance = reduction.instance.part(self.sites)
 
-    def attempt(self, until: float, most_nodes: int = -1) -> None:
-        model = self.program.model
+    def incumbent(self, run: Run) -> Array:
+        assert run.best is not None
+        return self.reduction.projected(run.best)[self.sites]
+
+    def offer(self, run: Run, solution: Array) -> None:
+        assert run.best is not None
+        chosen = self.reduction.projected(run.best)
+        chosen[self.sites] = solution
+        run.offer(self.reduction.expanded(chosen))
+
+    def prove(self, run: Run, bound: float) -> None:
+        if bound > run.bounds[self.component]:
+            run.prove(np.where(np.arange(len(run.bounds)) == self.component, bound, 0))
+
+
+def attempt(run: Run, part: Part, has_tree: bool, seed: int, until: float, most_nodes: int = -1) -> None:
+    """One solve of SCIP, whose model lives no longer than this call."""
+    incumbent = part.incumbent(run)
+    part.offer(run, incumbent)
+    with new_model(part.instance.sites, seed) as model:
         model.setParam("limits/nodes", most_nodes)
+        _Solve(run, part, new_program(model, part.instance, incumbent, has_tree, run.poll), seed).run_until(until)
+
+
+class _Solve:
+    """Hands SCIP's solutions and bounds to the run as they come."""
+
+    def __init__(self, run: Run, part: Part, program: Program, seed: int) -> None:
+        self.run, self.part, self.program = run, part, program
+        self.failures: list[BaseException] = []
+        self.connectivity = Connectivity(part.instance, program, seed, self.failures)
+        self.solutions_seen, self.is_live = 0, False
+
+    def run_until(self, until: float) -> None:
+        model = self.program.model
         priorities = {"enfopriority": _AFTER_ALL_OTHERS, "chckpriority": _AFTER_ALL_OTHERS, "sepapriority": 1}
         model.includeConshdlr(self.connectivity, "connected", "meets every separator", sepafreq=1, **priorities)
         model.addPyCons(model.createCons(self.connectivity, "connected"))
         model.includeEventhdlr(Watch(self._look, self.failures), "watch", "reports bounds and solutions")
         if until < math.inf:
             model.setParam("limits/time", max(until - self.run.seconds, 0))
-        model.optimizeNogil()
+        self.is_live = True
+        try:
+            model.optimizeNogil()
+        finally:
+            self.is_live = False  # Freeing the model fires events too, and its bound means nothing by then.
         if self.failures:
             raise self.failures[0]
-        self._hand_in_solution()
-        self._prove(math.inf if model.getStatus() in ("optimal", "infeasible") else self.program.proven_bound())
+        self._hand_in()
 
     def _look(self) -> None:
-        if self.failures:
-            return
-        self._hand_in_solution()
-        self._prove(self.program.proven_bound())
-        if self.run.should_stop:
-            self.program.model.interruptSolve()
+        if self.is_live and not self.failures and self.program.model.getStage() == SCIP_STAGE.SOLVING:
+            self._hand_in()
+            if self.run.should_stop:
+                self.program.model.interruptSolve()
 
-    def _hand_in_solution(self) -> None:
+    def _hand_in(self) -> None:
         model = self.program.model
         if model.getNSolsFound() > self.solutions_seen:
             self.solutions_seen = model.getNSolsFound()
-            solution = self.instance.pruned(self.connectivity.values(model.getBestSol()) > 0.5)
-            if self.instance.cost_of(solution) < self.instance.cost_of(self.chosen[self.sites]):
-                self.chosen[self.sites] = solution
-                self.run.offer(self.reduction.expanded(self.chosen))
-
-    def _prove(self, bound: float) -> None:
-        bound = min(bound, self.instance.cost_of(self.chosen[self.sites]))
-        if bound > self.run.bounds[self.component]:
-            self.run.prove(np.where(np.arange(len(self.run.bounds)) == self.component, bound, 0))
+            self.part.offer(self.run, self.part.instance.pruned(self.connectivity.values(model.getBestSol()) > 0.5))
+        self.part.prove(self.run, self.program.proven_bound())
