@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mincds.api import routes, solve, verify
     from mincds.dropin import connected_dominating_set
-    from mincds.errors import InputError, Interrupted, LimitError, MincdsError
+    from mincds.errors import InputError, LimitError, MincdsError
     from mincds.experiments.batch import batch
     from mincds.io.read import read_graph
     from mincds.io.readers.solutions import read_result
     from mincds.io.writers.results import write_result
     from mincds.model.graph import Graph
-    from mincds.model.result import Result
+    from mincds.model.result import Interrupted, Result
 
 __version__ = "0.1.0"
 
@@ -38,9 +38,9 @@ __all__ = [
 
 _HOMES = {
     **dict.fromkeys(("routes", "solve", "verify"), "api"),
-    **dict.fromkeys(("InputError", "Interrupted", "LimitError", "MincdsError"), "errors"),
+    **dict.fromkeys(("InputError", "LimitError", "MincdsError"), "errors"),
     "Graph": "model.graph",
-    "Result": "model.result",
+    **dict.fromkeys(("Interrupted", "Result"), "model.result"),
     "batch": "experiments.batch",
     "connected_dominating_set": "dropin",
     "read_graph": "io.read",

@@ -1,15 +1,47 @@
-"""The exceptions that callers may catch."""
+"""The exceptions that callers may catch.
 
-from __future__ import annotations
+Messages are written with the command line's flags. A Python caller sees keywords in their place.
+"""
 
-from typing import TYPE_CHECKING
+import re
 
-if TYPE_CHECKING:
-    from mincds.model.result import Result
+# The user's own text stands in quotes, and is left as it is.
+_FLAG = re.compile(r"(?<!\w)'[^']*'|(?<![\w/.-])--([a-z]+(?:-[a-z]+)*)(?![\w/]|\.\w)(?: ([\w=,]*\w))?")
+_SWITCHES = ("header", "largest-component", "least-change", "mutual", "skip-unreachable")
+_WORD_VALUES = re.compile(r"auto|exact|greedy|n2|edgelist|adjlist|nm|\w+=.*")
+_KEYWORDS = {"gateway": "gateways"}
+
+
+def in_python(message: str) -> str:
+    """'--max-edges' becomes 'max_edges', and '--format nm' becomes 'format="nm"'."""
+
+    def keyword(match: re.Match[str]) -> str:
+        flag, following = match[1], match[2] or ""
+        if flag is None:
+            return match[0]
+        name = _KEYWORDS.get(flag, flag.replace("-", "_"))
+        if flag in _SWITCHES or flag == "no-header":
+            name = f"{name}=True" if flag in _SWITCHES else "header=False"
+        elif following.isdigit():
+            return f"{name}={following}"
+        elif _WORD_VALUES.fullmatch(following):
+            return f'{name}="{following}"'
+        return f"`{name}` {following}".rstrip()
+
+    return _FLAG.sub(keyword, message)
 
 
 class MincdsError(Exception):
     """The base of every error that mincds raises on purpose."""
+
+    def __init__(self, message: object = "") -> None:
+        super().__init__(in_python(str(message)))
+        self._with_flags = str(message)
+
+
+def with_flags(error: object) -> str:
+    """The message as the command line words it."""
+    return error._with_flags if isinstance(error, MincdsError) else str(error)
 
 
 class InputError(MincdsError, ValueError):
@@ -18,11 +50,3 @@ class InputError(MincdsError, ValueError):
 
 class LimitError(InputError):
     """An input beyond a stated limit, refused before memory is spent on it."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a solve; `result` holds the best that it had found."""
-
-    def __init__(self, result: Result) -> None:
-        super().__init__()
-        self.result = result

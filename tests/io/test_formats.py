@@ -150,11 +150,11 @@ def test_a_folder_and_a_missing_file(tmp_path):
 @pytest.mark.parametrize(
     ("content", "options", "option"),
     [
-        ("p ds 4000000000 1\n1 2\n", {}, "--max-vertices"),
-        ("*Vertices 4000000000\n", {}, "--max-vertices"),
-        ("x,y\n" + "1,1\n" * 5000, {"radius": 1, "max_edges": 10**6}, "--max-edges"),
-        (gzip.compress(b"1 2\n" * 10**5), {"max_bytes": 10**4}, "--max-bytes"),
-        ("graph [" + "a [" * 100, {}, "--max-nesting"),
+        ("p ds 4000000000 1\n1 2\n", {}, "max_vertices"),
+        ("*Vertices 4000000000\n", {}, "max_vertices"),
+        ("x,y\n" + "1,1\n" * 5000, {"radius": 1, "max_edges": 10**6}, "max_edges"),
+        (gzip.compress(b"1 2\n" * 10**5), {"max_bytes": 10**4}, "max_bytes"),
+        ("graph [" + "a [" * 100, {}, "max_nesting"),
     ],
     ids=["pace", "pajek", "radius", "gzip", "gml"],
 )

@@ -50,7 +50,7 @@ def test_long_ids_stay_exact():
 
 def test_columns_can_be_named_and_a_doubt_names_the_option():
     text = "cable,near,far\n1,2,3\n2,3,4\n3,4,2\n"
-    with pytest.raises(mincds.InputError, match="--columns"):
+    with pytest.raises(mincds.InputError, match="`columns`"):
         read(text)
     assert edges_of(read(text, columns="near,far")) == {frozenset(pair) for pair in ("23", "34", "42")}
 
@@ -110,7 +110,7 @@ def test_workbooks_frames_paths_and_open_files(tmp_path, write):
 def test_positions(text, radius, edges):
     graph = read(text, radius=radius)
     assert (graph.vertices, graph.edges) == (3, edges)
-    with pytest.raises(mincds.InputError, match="--radius"):
+    with pytest.raises(mincds.InputError, match="`radius`"):
         read(text)
 
 

@@ -12,7 +12,8 @@ import typer
 import mincds
 from mincds.cli import batch, generate, info, reproduce, solve, verify
 from mincds.cli.options import flattened
-from mincds.cli.terminal import BAD_INPUT, NOT_FOUND, complain, show_notices
+from mincds.cli.signals import unwind_on_stop_signals, was_asked_to_stop
+from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, complain, show, show_notices
 from mincds.errors import MincdsError
 
 _ALLOCATIONS_PER_COLLECTION = 200_000  # At the default, collecting takes a tenth of the time of the imports.
@@ -31,7 +32,7 @@ for command in (solve.solve, verify.verify, info.info, generate.generate, batch.
 
 def _print_version(is_asked: bool) -> None:
     if is_asked:
-        print(f"mincds {mincds.__version__}")
+        show(f"mincds {mincds.__version__}")
         raise typer.Exit
 
 
@@ -45,20 +46,17 @@ def _start(
 
 
 def main() -> None:
-    # Both signals unwind as Ctrl-C does, also in a background job, which a shell starts with SIGINT ignored.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.default_int_handler)
+    unwind_on_stop_signals()
     # No step here gains from threads in BLAS, and starting them slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     status = _run()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The work is done, and only a traceback could come of it.
     gc.freeze()  # Spares the exit a last look at every object.
-    if any(thread.name == "mincds" for thread in threading.enumerate()):
+    if status == INTERRUPTED or any(thread.name == "mincds" for thread in threading.enumerate()):
         # An algorithm that was cut short is still in compiled code, which a normal exit would unload under it.
-        sys.stdout.flush()
-        sys.stderr.flush()
         os._exit(status)
     sys.exit(status)
 
@@ -67,6 +65,8 @@ def _run() -> int:
     try:
         app(prog_name="mincds")
     except SystemExit as end:
+        if isinstance(end.__context__, BrokenPipeError):  # The help was piped into a reader that left.
+            return 0
         return end.code if isinstance(end.code, int) else 0
     except (MincdsError, OSError) as error:
         complain(error)
@@ -74,4 +74,9 @@ def _run() -> int:
     except MemoryError:
         complain("out of memory")
         return NOT_FOUND
+    except (ImportError, RuntimeError, SystemError):
+        # An extension module that is interrupted while it loads reports that as a fault of its own.
+        if not was_asked_to_stop():
+            raise
+        return INTERRUPTED
     return 0

@@ -7,7 +7,7 @@ from typer import Argument, Exit, Option
 
 import mincds
 from mincds.cli.options import Constraints, Effort, Quiet, Reading, Scheduler, keywords
-from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet
+from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet, show
 from mincds.model.text import counted, notices
 
 
@@ -36,7 +36,7 @@ def batch(
     except KeyboardInterrupt:
         notices.warning("interrupted; the same command goes on from here")
         raise Exit(INTERRUPTED) from None
-    print(report.summary())
+    show(report.summary())
     if report.failed:
         first = report.failed[0]["error"]
         complain(f"{counted(len(report.failed), 'run')} failed; runs.csv has each cause. The first: {first}")

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from mincds.cli.options import Quiet, Seed
-from mincds.cli.terminal import set_quiet
+from mincds.cli.terminal import set_quiet, show
 from mincds.model.text import counted, printable
 
 
@@ -27,4 +27,4 @@ def generate(
     check_graph_output(output)
     graph = generators.generate(model, vertices, seed, degree)
     write_graph(graph, output)
-    print(f"{printable(output)}: {counted(graph.vertices, 'vertex')}, {counted(graph.edges, 'edge')}")
+    show(f"{printable(output)}: {counted(graph.vertices, 'vertex')}, {counted(graph.edges, 'edge')}")

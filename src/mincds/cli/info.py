@@ -7,7 +7,7 @@ from typer import Option
 
 import mincds
 from mincds.cli.options import AsJson, GraphFile, Quiet, Reading, keywords
-from mincds.cli.terminal import set_quiet
+from mincds.cli.terminal import set_quiet, show
 from mincds.model.text import printable
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def info(
     set_quiet(quiet or not as_json)  # The notices are part of the text.
     graph = mincds.read_graph(graph_file, **keywords(reading))
     facts = _facts(terms_of(graph, largest_component=True).graph if largest_component else graph)
-    print(json.dumps(facts) if as_json else "\n".join(map(printable, _lines(facts))))
+    show(json.dumps(facts) if as_json else "\n".join(map(printable, _lines(facts))))
 
 
 def _facts(graph: "Graph") -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Exit, Option
 
 from mincds.cli.options import Quiet, Scheduler, Seed
-from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet
+from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet, show
 from mincds.extras import require_extra
 from mincds.model.text import counted, notices
 
@@ -36,7 +36,7 @@ def reproduce(
     except KeyboardInterrupt:
         notices.warning("interrupted; the same command goes on from here")
         raise Exit(INTERRUPTED) from None
-    print(verdicts)
+    show(verdicts)
     if failed:
         complain(f"{counted(failed, 'run')} failed, and the report counts them; the same command tries them again")
         raise Exit(NOT_FOUND)

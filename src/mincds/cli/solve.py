@@ -1,9 +1,6 @@
 """`mincds solve`."""
 
-import contextlib
 import math
-import signal
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,8 +9,10 @@ from typer import Exit, Option
 
 import mincds
 from mincds.cli.options import AsJson, Constraints, Effort, GraphFile, Quiet, Reading, Seed, keywords
-from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, complain, progress_bar, set_quiet
-from mincds.errors import InputError, Interrupted
+from mincds.cli.signals import stop_signals_ignored
+from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, complain, progress_bar, set_quiet, show
+from mincds.errors import InputError
+from mincds.model.result import Interrupted
 from mincds.model.text import amount, notices, printable
 
 if TYPE_CHECKING:
@@ -63,9 +62,9 @@ def solve(
             result = solve_terms(terms, options, start, watch=lambda run: _show(run, bar))
     except Interrupted as interruption:
         result = interruption.result
-    with _interrupts_ignored():
+    with stop_signals_ignored():
         is_written = _write(files, terms.graph, result)
-        print(result.to_json() if as_json else result.summary(), flush=True)
+        show(result.to_json() if as_json else result.summary())
     if as_json and result.reason:
         notices.warning(result.reason)
     is_drawn = result.interrupted or _draw(files, terms.graph, result)
@@ -106,17 +105,6 @@ def _show(run: "Run", bar: Bar) -> None:
     if run.history:
         words = f"best {amount(run.history[-1].cost)}, bound {amount(run.history[-1].lower_bound)}"
     bar(min(max(shares), 0.999) if shares else None, words)
-
-
-@contextlib.contextmanager
-def _interrupts_ignored() -> Iterator[None]:
-    """A second Ctrl-C must not cost the result."""
-    handlers = {number: signal.signal(number, signal.SIG_IGN) for number in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
 
 
 def _write(files: Files, graph: "Graph", result: "Result") -> bool:

@@ -1,11 +1,15 @@
 """What goes to standard error: notices, errors and progress."""
 
 import contextlib
+import errno
 import logging
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
+from typing import IO, cast
 
+from mincds.errors import with_flags
 from mincds.model.text import duration, notices, printable
 
 NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
@@ -17,7 +21,7 @@ Bar = Callable[[float | None, str], None]
 
 class _NoticeHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        print(f"note: {printable(record.getMessage())}", file=sys.stderr)  # A bar swaps the stream while it shows.
+        _tell(f"note: {printable(vars(record)['with_flags'])}")
 
 
 def show_notices() -> None:
@@ -31,7 +35,23 @@ def set_quiet(quiet: bool) -> None:
 
 
 def complain(error: object) -> None:
-    print(f"error: {printable(error)}", file=sys.stderr)
+    _tell(f"error: {printable(with_flags(error))}")
+
+
+def _tell(line: str) -> None:
+    """A closed terminal must not end the run before its files are written."""
+    with contextlib.suppress(OSError):
+        print(line, file=sys.stderr)  # Looked up each time, since a bar swaps the stream while it shows.
+
+
+def show(text: str) -> None:
+    """Prints a result. A reader that has had enough, as `head` does, is no fault and changes no exit status."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if error.errno not in (errno.EPIPE, errno.EIO):
+            raise
 
 
 def _shows_bars() -> bool:
@@ -54,13 +74,28 @@ def progress_bar() -> Iterator[Bar]:
         yield update
 
 
+class _ForgivingStream:
+    """Writes to a terminal that may close at any moment."""
+
+    def __init__(self, stream: IO[str]) -> None:
+        self._stream = stream
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> None:
+        with contextlib.suppress(OSError):
+            os.write(self._stream.fileno(), text.encode(getattr(self._stream, "encoding", "utf-8"), "replace"))
+
+
 @contextlib.contextmanager
 def _rich_bar() -> Iterator[Bar]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     columns = BarColumn(24), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
+    console = Console(file=cast(IO[str], _ForgivingStream(sys.stderr)))
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
         task = progress.add_task("", total=None)
         yield lambda share, words: progress.update(
             task, total=None if share is None else 1, completed=share or 0, description=words

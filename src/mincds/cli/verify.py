@@ -8,7 +8,7 @@ from typer import Argument, Exit
 
 import mincds
 from mincds.cli.options import AsJson, Constraints, GraphFile, Quiet, Reading, keywords
-from mincds.cli.terminal import NOT_FOUND, set_quiet
+from mincds.cli.terminal import NOT_FOUND, set_quiet, show
 
 
 def verify(
@@ -23,6 +23,6 @@ def verify(
     """Check a backbone, and name what is wrong with it."""
     set_quiet(quiet)
     verdict = mincds.verify(mincds.read_graph(graph_file, **keywords(reading)), solution, **keywords(constraints))
-    print(json.dumps(dataclasses.asdict(verdict)) if as_json else verdict.summary())
+    show(json.dumps(dataclasses.asdict(verdict)) if as_json else verdict.summary())
     if not verdict.valid:
         raise Exit(NOT_FOUND)

@@ -3,6 +3,7 @@
 import functools
 import logging
 import pickle
+import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -17,7 +18,7 @@ from mincds.experiments.jobs import Outcome
 from mincds.model.options import Options
 from mincds.model.text import notices, printable
 
-_CONNECT_SECONDS = 5
+_CONNECT_SECONDS, _PATIENCE_SECONDS = 5, 30
 _SECONDS_BETWEEN_CHECKS = 1
 _JOBS_PER_THREAD, _LEAST_JOBS = 4, 32  # in flight: enough to hide the round trip
 
@@ -37,9 +38,12 @@ def _shipped_functions(version: str) -> tuple[Callable[..., Any], Callable[..., 
     def run(parcel: bytes, options: bytes) -> Any:
         if problem := fault():
             return problem
-        from mincds.experiments.jobs import run_job
+        try:
+            from mincds.experiments.jobs import run_job
 
-        return tuple(run_job(parcel, pickle.loads(options)))
+            return tuple(run_job(parcel, pickle.loads(options)))
+        except Exception as error:  # Raised as it is, an OSError would pass for a lost connection.
+            return None, f"{type(error).__name__}: {error}"
 
     return fault, run
 
@@ -50,25 +54,51 @@ class ClusterPool:
         self._fault, self._run = _shipped_functions(mincds.__version__)
         self._parcel, self._sent = b"", None
         self._futures: set[Any] = set()
+        self._workers: set[str] = set()
         self._checked_at, self._threads = -float("inf"), -1
         try:
             with warnings.catch_warnings(action="ignore"):
                 self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"cannot reach a Dask scheduler at {self._address}: {error}") from None
-        for worker, problem in self._client.run(self._fault, on_error="ignore").items():
+        try:
+            self._check_workers()
+        except InputError:
+            self.close()
+            raise
+
+    def _ask(self, question: Callable[[], Any]) -> Any:
+        """Dask's own calls wait for ever on a scheduler that has frozen."""
+        try:
+            return self._client.sync(question, callback_timeout=_PATIENCE_SECONDS)
+        except Exception:  # What Dask raises depends on how far its client has got with closing.
+            raise self._lost() from None
+
+    def _check_pythons(self) -> None:
+        """Sends no code, since bytecode of another Python version crashes the process that runs it."""
+        own, message = [str(part) for part in sys.version_info[:2]], {"op": "versions"}
+        for worker, versions in self._ask(
+            lambda: self._client.scheduler.broadcast(msg=message, on_error="ignore")
+        ).items():
+            if (python := versions["host"]["python"].split(".")[:2]) != own:
+                found, wanted = ".".join(python), ".".join(own)
+                raise InputError(f"the Dask worker at {worker} runs Python {found}, not {wanted} as here")
+
+    def _check_workers(self) -> None:
+        self._check_pythons()
+        answers = self._ask(lambda: self._client.run(self._fault, on_error="ignore"))
+        for worker, problem in answers.items():
             if problem:
-                self.close()
                 raise InputError(f"the Dask worker at {worker} {problem}")
 
     def capacity(self) -> int:
         """Also notices when the scheduler has gone."""
         if time.monotonic() - self._checked_at > _SECONDS_BETWEEN_CHECKS:
             self._checked_at = time.monotonic()
-            try:
-                threads = sum(self._client.nthreads().values())
-            except Exception:  # What Dask raises depends on how far its client has got with closing.
-                raise self._lost() from None
+            workers = self._ask(lambda: self._client.scheduler.ncores())
+            if workers.keys() - self._workers:
+                self._check_pythons()
+            self._workers, threads = set(workers), sum(workers.values())
             if threads == 0 != self._threads:
                 notices.warning(f"the scheduler at {self._address} has no workers; waiting for one")
             self._threads = threads
@@ -91,9 +121,9 @@ class ClusterPool:
             answer = future.result()
         except distributed.KilledWorker:
             return Outcome(error="the worker crashed, and so did each that Dask gave this run to")
-        except (CancelledError, OSError):
-            raise self._lost() from None
         except Exception as error:
+            if isinstance(error, CancelledError | OSError) and future.status != "error":
+                raise self._lost() from None
             return Outcome(error=f"{type(error).__name__}: {error}")
         if isinstance(answer, str):
             raise InputError(f"a Dask worker that has joined {answer}")
@@ -106,5 +136,5 @@ class ClusterPool:
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             self._client.close(timeout=_CONNECT_SECONDS)
-        except OSError:
+        except (OSError, CancelledError):
             return

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from mincds.errors import InputError, LimitError
-from mincds.io.context import DEFAULT_LIMITS
 from mincds.model.coordinates import Placement
 from mincds.model.geometry import pairs_within
 from mincds.model.graph import Array, Graph, NumberedNames, Reading, graph_from_edges, largest_component_vertices
 from mincds.model.options import whole_number
+from mincds.model.reading import DEFAULT_LIMITS
 from mincds.model.text import listed, quoted
 
 MODELS = ("ba", "er", "udg")

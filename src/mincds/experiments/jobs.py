@@ -5,7 +5,7 @@ import pickle
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from mincds.errors import MincdsError
+from mincds.errors import MincdsError, with_flags
 from mincds.model.options import Options
 from mincds.model.terms import Terms
 
@@ -40,6 +40,6 @@ def run_job(parcel: bytes, options: Options) -> Outcome:
     try:
         return Outcome(solve_terms(terms, options, start).to_json())
     except MincdsError as error:
-        return Outcome(error=str(error))
+        return Outcome(error=with_flags(error))
     except Exception as error:
         return Outcome(error=f"{type(error).__name__}: {error}")

@@ -1,16 +1,14 @@
-"""What every reader is given, and what it hands back."""
+"""What every reader is given."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import Any
 
 from mincds.errors import InputError, LimitError
-from mincds.model.coordinates import Placement
-from mincds.model.graph import Array
+from mincds.model.names import may_mean
+from mincds.model.reading import DEFAULT_LIMITS
 from mincds.model.text import printable
 
-DEFAULT_LIMITS = {"vertices": 20_000_000, "edges": 100_000_000, "bytes": 2 * 1024**3, "nesting": 32}
 # Indices are 32 bits wide, and each edge takes two. No option raises these.
 _HARD_LIMITS = {"vertices": 2**30, "edges": 2**29}
 _UNITS = {"vertices": "vertices", "edges": "edges", "bytes": "bytes unpacked", "nesting": "levels of nesting"}
@@ -22,18 +20,28 @@ class Context:
 
     name: str
     format: str | None = None
-    radius: float | None = None
+    radius: float | str | None = None
     columns: str | Sequence[str | int] | Mapping[str, str | int] | None = None
     header: bool | None = None
     encoding: str | None = None
     sheet: str | None = None
     limits: Mapping[str, int] = field(default_factory=lambda: DEFAULT_LIMITS)
+    link_keys: Sequence[str] | None = ()  # the attributes of links to keep; None for all
+    keeps_directions: bool = False
+    only_nodes: bool = False  # for the file that `--nodes` joins
     inner_name: str = ""  # the name without its wrappers, whose extension is a hint
     notices: list[str] = field(default_factory=list)
 
     @property
     def extension(self) -> str:
         return PurePath(self.inner_name).suffix.lower()
+
+    def wants(self, link_key: str) -> bool:
+        return self.link_keys is None or any(may_mean(name, link_key) for name in self.link_keys)
+
+    def note(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
         return InputError(f"{self._place(line)}: {cause}")
@@ -50,17 +58,3 @@ class Context:
 
     def _place(self, line: int | None) -> str:
         return printable(self.name) + ("" if line is None else f", line {line}")
-
-
-@dataclass
-class Draft:
-    """A graph as the file has it, loops and repeats included."""
-
-    format: str
-    names: Sequence[Hashable]
-    ends: Array
-    attributes: dict[str, Sequence[Any]] = field(default_factory=dict)
-    placement: Placement = field(default_factory=Placement)
-    columns: dict[str, str] = field(default_factory=dict)
-    required: Array | None = None
-    forbidden: Array | None = None

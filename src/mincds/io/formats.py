@@ -1,123 +1,133 @@
-"""The formats that text can be in, and how each is recognised: by content first, with the extension as a hint."""
+"""The table of formats. Text is in the first whose signature it has, or else in the one that its extension names."""
 
 import re
 from collections.abc import Callable
-from dataclasses import replace
+from typing import NamedTuple
 
 from mincds.errors import InputError
-from mincds.io.context import Context, Draft
+from mincds.io.context import Context
+from mincds.io.draft import Draft
+from mincds.io.readers.adjacency import is_adjacency_list, is_sif, read_adjacency_list, read_sif
+from mincds.io.readers.dimacs import is_dimacs, read_dimacs
+from mincds.io.readers.dot import read_dot
 from mincds.io.readers.gml import read_gml
 from mincds.io.readers.graph6 import is_graph6, read_graph6
-from mincds.io.readers.metis import may_be_metis, read_metis
-from mincds.io.readers.node_link import read_node_link
-from mincds.io.readers.numbered import (
-    are_whole,
-    first_heading,
-    problem_line,
-    read_dimacs,
-    read_konect,
-    read_matrix_market,
-    read_pace,
-)
+from mincds.io.readers.json_graphs import read_json
+from mincds.io.readers.kml import read_kml
+from mincds.io.readers.konect import read_konect
+from mincds.io.readers.matrix_market import is_matrix_market, read_matrix_market
+from mincds.io.readers.metis import is_metis, read_metis
+from mincds.io.readers.pace import is_pace, read_pace
 from mincds.io.readers.pajek import read_pajek
 from mincds.io.readers.xml_graphs import read_xml_graph
 from mincds.io.tables.delimited import text_table
 from mincds.io.tables.kinds import read_table
+from mincds.model.names import nearest
+from mincds.model.text import listed, quoted
+
+Test = Callable[[bytes, Context], bool]
+_HEAD = 1 << 16
+
+
+class Format(NamedTuple):
+    names: tuple[str, ...]  # for --format
+    extensions: tuple[str, ...]
+    is_recognised: Test
+    read: Callable[[bytes, Context], Draft]
+    is_guess: bool = False  # Its test goes by shape alone, so the extension of another format comes first.
+
+
+def _opens_with(signature: bytes) -> Test:
+    return lambda data, _: bool(re.match(signature, data[:_HEAD], re.IGNORECASE))
 
 
 def _read_text_table(data: bytes, context: Context) -> Draft:
     return read_table(text_table(data, context), context)
 
 
-READERS: dict[str, Callable[[bytes, Context], Draft]] = {
-    **dict.fromkeys(("edgelist", "csv", "tsv", "snap", "nm", "matrix", "positions"), _read_text_table),
-    "pace": read_pace,
-    "dimacs": read_dimacs,
-    "metis": read_metis,
-    "mtx": read_matrix_market,
-    "konect": read_konect,
-    "gml": read_gml,
-    "graphml": read_xml_graph,
-    "gexf": read_xml_graph,
-    "pajek": read_pajek,
-    "graph6": read_graph6,
-    "sparse6": read_graph6,
-    "json": read_node_link,
-}
-FORMAT_ALIASES = {"gr": "pace", "edges": "edgelist", "matrixmarket": "mtx", "net": "pajek", "node-link": "json"}
+_XML_PROLOGUE = rb"(\s*<\?.*?\?>|\s*<!--(?s:.*?)-->|\s*<!DOCTYPE[^\[>]*(\[[^\]]*\])?\s*>)*+\s*"
+_COMMENTS_OF_DOT = rb"(\s*((#|//).*\n|/\*(?s:.*?)\*/))*+\s*"
+FORMATS = (
+    Format(("kml", "kmz"), (".kml",), _opens_with(_XML_PROLOGUE + rb"<(\w+:)?kml\b"), read_kml),
+    Format(
+        ("graphml", "gexf"),
+        (".graphml", ".gexf"),
+        _opens_with(rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf)\b)"),
+        read_xml_graph,
+    ),
+    Format(
+        ("json", "geojson", "netjson", "node-link"),
+        (".json", ".geojson", ".jsonl", ".ndjson"),
+        _opens_with(rb'\s*(\{\s*("|\}|$)|\[\s*[\[{]\s*["\d}])'),
+        read_json,
+    ),
+    Format(
+        ("konect",),
+        (),
+        _opens_with(rb"\s*%\s*(sym|asym|bip)\s+\w*(weighted|positive|signed|dynamic|rating)"),
+        read_konect,
+    ),
+    Format(
+        ("gml",),
+        (".gml",),
+        _opens_with(rb'(\s*(#.*\n|(?!graph\b)\w+[ \t]+("[^"]*"|[\d.]+)\s))*+\s*graph\s*\['),
+        read_gml,
+    ),
+    Format(
+        ("dot", "gv"),
+        (".dot", ".gv"),
+        _opens_with(_COMMENTS_OF_DOT + rb'(strict\s+)?(di)?graph\b\s*([\w.]+|"[^"]*")?\s*\{'),
+        read_dot,
+    ),
+    Format(("pajek", "net"), (), _opens_with(rb"(\s*[%#].*\n)*+\s*\*(vertices|network)\b"), read_pajek),
+    Format(("graph6", "sparse6"), (".g6", ".s6"), is_graph6, read_graph6),
+    Format(("dimacs",), (), is_dimacs, read_dimacs),
+    Format(("pace", "gr"), (), is_pace, read_pace),
+    Format(("mtx", "matrixmarket"), (), is_matrix_market, read_matrix_market),
+    Format(("metis",), (), is_metis, read_metis, is_guess=True),
+    Format(("adjlist",), (".adjlist",), is_adjacency_list, read_adjacency_list, is_guess=True),
+    Format(("sif",), (".sif",), is_sif, read_sif, is_guess=True),
+    Format(
+        ("edgelist", "csv", "tsv", "xlsx", "snap", "nm", "matrix", "positions", "edges"),
+        (),
+        lambda *_: True,
+        _read_text_table,
+        is_guess=True,
+    ),
+)
 
-_HEAD = 1 << 16
-_SIGNATURES = {
-    "graphml": rb"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?(graphml|gexf)\b)",
-    "json": rb'\s*\{\s*("|\}|$)',
-    "mtx": rb"\s*%+\s*MatrixMarket",
-    "konect": rb"\s*%\s*(sym|asym|bip)\s+\w*(weighted|positive|signed|dynamic|rating)",
-    "gml": rb'(\s*(#.*\n|(?!graph\b)\w+[ \t]+("[^"]*"|[\d.]+)\s))*+\s*graph\s*\[',
-    "pajek": rb"(\s*[%#].*\n)*+\s*\*(vertices|network)\b",
+# Formats that are not read. Their lines would pass for rows of a table, so they are refused by name.
+_NOT_READ = {
+    "TSPLIB": rb"(\s*[A-Z_]+\s*:.*\n)++\s*(NODE_COORD|EDGE_WEIGHT|EDGE_DATA|DISPLAY_DATA)_SECTION",
+    "SteinLib": rb"(\s*#.*\n)*+\s*(33D32945|SECTION\s+(Graph|Comments?)\s*\n)",
+    "UCINET DL": rb"\s*dl[\s,]+(n[rcm]?\b[\s=,]*\d|format\b)",
+    "GDF": rb"\s*nodedef>",
+    "LEDA": rb"(\s*#.*\n)*+\s*LEDA\.GRAPH",
+    "Tulip": rb"\s*\(tlp\b",
+    "VNA": rb"\s*\*(node|tie) data",
+    "Trivial Graph": rb"(\d+ [^\d\s].*\n|\d+\n)++#\n\d+ \d+",
 }
-_EXTENSIONS = {
-    ".g6": "graph6",
-    ".s6": "sparse6",
-    ".gml": "gml",
-    ".graphml": "graphml",
-    ".gexf": "gexf",
-    ".json": "json",
-}
-_PROBLEM_KINDS = ("ds", "edge", "edges", "col", "sp", "tw", "td")
-_DIMACS_LINE = re.compile(rb"^[ \t]*[eavn][ \t]", re.MULTILINE | re.IGNORECASE)
+
+
+def check_format_name(name: str) -> str:
+    known = [known_name for one in FORMATS for known_name in one.names]
+    if str(name).lower() not in known:
+        raise InputError(f"there is no format {quoted(name)} (the formats: {listed(known, 50)}){nearest(name, known)}")
+    return "edgelist" if name.lower() == "edges" else name.lower()
 
 
 def read_text(data: bytes, context: Context) -> Draft:
-    if format_name := context.format or _format_by_signature(data, context):
-        return READERS[format_name](data, context)
-    if context.radius is None and context.columns is None and (draft := _as_metis(data, context)):
-        return draft
-    return _read_text_table(data, context)
+    return _format_of(data, context).read(data, context)
 
 
-def _format_by_signature(data: bytes, context: Context) -> str | None:
-    head = data[:_HEAD]
-    for format_name, signature in _SIGNATURES.items():
-        if re.match(signature, head, re.IGNORECASE):
-            return format_name
-    if is_graph6(data):
-        return "graph6"
-    if context.radius is not None:
-        return None
-    return _problem_format(data) or (
-        "mtx" if _is_bare_matrix_market(data, context) else _EXTENSIONS.get(context.extension)
-    )
-
-
-def _problem_format(data: bytes) -> str | None:
-    heading = problem_line(data)
-    kind, *words = [word.lower() for word in heading.words] or [""]
-    if kind == "p" and len(words) > 1 and (words[0] in _PROBLEM_KINDS or (len(words) > 2 and are_whole(words[1:3]))):
-        has_tags = _DIMACS_LINE.search(data, heading.body_start, heading.body_start + _HEAD)
-        return "dimacs" if has_tags else "pace"
-    lacks_problem_line = kind == "e" and len(words) == 2 and are_whole(words) and data.count(b"\ne ") > 1
-    return "dimacs" if lacks_problem_line else None
-
-
-def _is_bare_matrix_market(data: bytes, context: Context) -> bool:
-    heading = first_heading(data, ("%", "#"))
-    if len(heading.words) not in (2, 3) or not are_whole(heading.words):
-        return False
-    if context.extension == ".mtx":
-        return True
-    rows, *columns, entries = map(int, heading.words)
-    return columns == [rows] and entries > 1 and entries == data.rstrip().count(b"\n", heading.body_start) + 1
-
-
-def _as_metis(data: bytes, context: Context) -> Draft | None:
-    """METIS has no signature, but other files do not pass its checks by chance."""
-    is_hinted = context.extension in (".graph", ".metis") and are_whole(first_heading(data, ("%", "#")).words)
-    if not (is_hinted or may_be_metis(data)):
-        return None
-    try:
-        draft = read_metis(data, replace(context, notices=[]))
-    except InputError:
-        if is_hinted and any(len(row.cells) != 2 for row in text_table(data, context).sample):
-            raise
-        return None
-    return draft if is_hinted or len(draft.ends) > 1 else None
+def _format_of(data: bytes, context: Context) -> Format:
+    if context.format is not None:
+        return next(one for one in FORMATS if context.format in one.names)
+    for name, signature in _NOT_READ.items():
+        if _opens_with(signature)(data, context):
+            raise context.error(f"this is the {name} format, which mincds does not read; save it as a table")
+    for one in FORMATS:
+        if not one.is_guess and one.is_recognised(data, context):
+            return one
+    by_extension = next((one for one in FORMATS if context.extension in one.extensions), None)
+    return by_extension or next(one for one in FORMATS if one.is_guess and one.is_recognised(data, context))

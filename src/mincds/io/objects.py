@@ -1,9 +1,10 @@
 """Turns the Python objects that users hold into a `Graph`, and changes none of them."""
 
+import numbers
 import sys
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import scipy.sparse
@@ -34,14 +35,53 @@ def _converted(graph: Any) -> Graph:
         return graph_from_edges(networkx_ends(graph), list(graph), reading, attributes=attributes, **placement)
     if scipy.sparse.issparse(graph):
         return _from_matrix(graph)
-    if isinstance(graph, np.ndarray) and graph.dtype.kind in "iuf":
-        return _from_numbers(graph)
+    if isinstance(graph, np.ndarray):
+        return _from_array(np.asarray(graph)) if graph.dtype.kind in "biuf" else _from_pairs(graph.tolist())
+    views = () if networkx is None else (networkx.reportviews.OutEdgeView, networkx.reportviews.OutEdgeDataView)
+    if isinstance(graph, views):
+        return _from_pairs(edge[:2] for edge in cast(Iterable[Any], graph))
+    if isinstance(graph, Mapping) and all(
+        isinstance(near, Collection) and not isinstance(near, str) for near in graph.values()
+    ):
+        return _from_neighbours(graph)
     if isinstance(graph, Iterable) and not isinstance(graph, str | bytes | Mapping):
-        return _from_pairs(graph.tolist() if isinstance(graph, np.ndarray) else graph)
+        rows = list(graph)
+        return _from_matrix(np.array(rows)) if _is_square_of_numbers(rows) else _from_pairs(rows)
     raise InputError(
         f"cannot use a {type(graph).__name__} as a graph: pass the result of mincds.read_graph, a networkx graph, "
-        "a SciPy sparse matrix or an array of edges"
+        "an adjacency matrix or a collection of edges"
     )
+
+
+def _is_square_of_numbers(rows: list[Any]) -> bool:
+    is_square = len(rows) > 2 and all(
+        isinstance(row, list | tuple | np.ndarray) and len(row) == len(rows) for row in rows
+    )
+    is_numeric = is_square and all(isinstance(entry, numbers.Real | np.bool_) for row in rows for entry in row)
+    return is_numeric and is_adjacency(np.array(rows))
+
+
+def is_adjacency(array: Array) -> bool:
+    """Whether an array is an adjacency matrix. Two or three columns may be edges, so then the values must say."""
+    if array.ndim != 2 or array.shape[0] != array.shape[1] or array.size == 0:
+        return False
+    if array.dtype == bool or len(array) not in (2, 3):
+        return True
+    return len(array) == 3 and bool(np.isin(array, (0, 1)).all() or (array == array.T).all())
+
+
+def _from_array(array: Array) -> Graph:
+    if array.dtype == bool or is_adjacency(array):
+        return _from_matrix(array)
+    if array.shape == (3, 3) and not array.diagonal().any():
+        raise InputError("is this array three weighted edges or a matrix? Pass array[:, :2] or array != 0")
+    return _from_numbers(array[:, :2] if array.ndim == 2 and array.shape[1] == 3 and len(array) != 2 else array)
+
+
+def _from_neighbours(neighbours: Mapping[Any, Any]) -> Graph:
+    import networkx
+
+    return _converted(networkx.from_dict_of_lists(neighbours))
 
 
 def attribute_columns(rows: Sequence[Mapping[Any, Any]]) -> dict[str, list[Any]]:
@@ -71,9 +111,13 @@ def networkx_ends(graph: Any) -> Array:
     return np.column_stack([sources[once], targets[once]])
 
 
-def matrix_ends(matrix: Any) -> tuple[Array, tuple[str, ...]]:
+def matrix_ends(matrix: Any, keeps_directions: bool = False) -> tuple[Array, tuple[str, ...]]:
     """The edges of a square matrix, with any notice: a symmetric pair of entries is one edge, not a repeat."""
-    pattern = scipy.sparse.csr_array(matrix, copy=True) != 0
+    pattern = scipy.sparse.csr_array(matrix, copy=True)
+    pattern.data[pattern.data != pattern.data] = 0  # NaN stands for no link.
+    pattern = pattern != 0
+    if keeps_directions:
+        return np.column_stack(pattern.nonzero()).astype(np.int32), ()
     is_symmetric = (pattern != pattern.T).nnz == 0
     entries = scipy.sparse.triu(pattern + pattern.T).tocoo()
     remarks = () if is_symmetric else ("the matrix is not symmetric; directions are ignored",)
@@ -89,10 +133,7 @@ def _from_matrix(matrix: Any) -> Graph:
 
 def _from_numbers(edges: Array) -> Graph:
     if edges.size and (edges.ndim != 2 or edges.shape[1] != 2):
-        raise InputError(
-            f"an array of edges needs the shape (m, 2), not {edges.shape}; "
-            "pass an adjacency matrix as scipy.sparse.csr_array(matrix)"
-        )
+        raise InputError(f"an array needs a row for each edge, or must be square; this one has the shape {edges.shape}")
     if edges.dtype.kind == "f":
         is_whole = (np.abs(edges) < 2**53) & (edges == np.floor(edges))
         if not is_whole.all():
@@ -107,7 +148,9 @@ def _from_pairs(edges: Iterable[Any]) -> Graph:
     ends = []
     for number, edge in enumerate(edges):
         try:
-            source, target = [edge] if isinstance(edge, str) else edge
+            source, target, *details = [edge] if isinstance(edge, str | Mapping) else edge
+            if len(details) > 2 or not all(isinstance(one, Mapping | numbers.Real | None) for one in details[-1:]):
+                raise ValueError  # A third vertex is no weight: this may be a path or a list of neighbours.
             ends += [index_of.setdefault(source, len(index_of)), index_of.setdefault(target, len(index_of))]
         except (TypeError, ValueError):
             raise InputError(f"edge {number} is not a pair of vertices: {quoted(edge)}") from None

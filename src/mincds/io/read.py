@@ -1,69 +1,110 @@
-"""From a file, a stream or a frame to a `Graph`."""
+"""From a file, a stream or a frame to a `Graph`: read, join, choose nodes, link by radius, choose links."""
 
 import contextlib
 import gc
 import math
 import numbers
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Iterator
+from typing import Unpack
 
 from mincds.errors import InputError
-from mincds.io.context import DEFAULT_LIMITS, Context, Draft
-from mincds.io.formats import FORMAT_ALIASES, READERS, read_text
+from mincds.io.choosing import choose_links, choose_nodes, described
+from mincds.io.conditions import parse_conditions
+from mincds.io.context import Context
+from mincds.io.draft import Draft
+from mincds.io.formats import check_format_name, read_text
+from mincds.io.joining import join
+from mincds.io.ranging import drop_missing_fixes, link_within_radius, refuse_without_radius
 from mincds.io.source.decoding import normalised
 from mincds.io.source.unwrapping import is_workbook, load, name_of
-from mincds.io.tables.delimited import text_table
+from mincds.io.tables.frames import is_frame, read_frame
 from mincds.io.tables.kinds import read_table
-from mincds.io.tables.nodes import join, read_node_table
-from mincds.io.tables.sheets import frame_table, is_frame, workbook_table
-from mincds.io.tables.table import Table
+from mincds.io.tables.sheets import workbook_table
 from mincds.model.graph import Graph, Reading, distinct_edges, graph_from_distinct
-from mincds.model.names import nearest
-from mincds.model.text import listed, notices, quoted
+from mincds.model.keywords import spelled_out
+from mincds.model.options import whole_number
+from mincds.model.reading import DEFAULT_LIMITS, ReadOptions, Source
+from mincds.model.text import notices, quoted
 
 
-def read_graph(
-    source: Any,
-    *,
-    format: str | None = None,
-    radius: float | None = None,
-    nodes: Any = None,
-    columns: str | Sequence[str | int] | Mapping[str, str | int] | None = None,
-    header: bool | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    max_vertices: int = DEFAULT_LIMITS["vertices"],
-    max_edges: int = DEFAULT_LIMITS["edges"],
-    max_bytes: int = DEFAULT_LIMITS["bytes"],
-    max_nesting: int = DEFAULT_LIMITS["nesting"],
-) -> Graph:
+@spelled_out
+def read_graph(source: Source, **options: Unpack[ReadOptions]) -> Graph:
     """Reads a path, "-" for standard input, an open file or a pandas frame, in time near-linear in its size.
 
-    The format is detected from the content. `radius` links positions, and `nodes` joins a table of vertices. Names
-    from files are text. Raises `InputError` with the cause and the line. docs/formats.md has every option.
+    The format is detected from the content, and names from files are text. Raises `InputError` with the cause and the
+    line. docs/formats.md has the rules.
+
+    Options:
+        radius: links the positions that are this near, in metres for degrees; or the name of a column of ranges.
+        nodes: a second file, whose nodes' attributes and positions are joined to the graph.
+        where: conditions such as "link:snr>=-7", "node:is_online=true" or "gateway:uplink=yes".
+        mutual: keeps a link only if it is listed in both directions.
+        format, columns, header, encoding, sheet: overrule what is detected.
+        max_vertices, max_edges, max_bytes, max_nesting: move the limits.
 
     >>> import io
-    >>> read_graph(io.StringIO("from,to\\ngate,pump\\npump,tank\\n")).names
-    ['gate', 'pump', 'tank']
+    >>> table = io.StringIO("from,to,snr\\ngate,pump,4\\npump,tank,-9\\n")
+    >>> graph = read_graph(table, where=["link:snr>=-7"])
+    >>> graph.names, graph.edges
+    (['gate', 'pump', 'tank'], 1)
     """
-    if radius is not None and not (isinstance(radius, numbers.Real) and 0 < radius < math.inf):
-        raise InputError(f"--radius must be a positive number, not {quoted(radius)}")
-    limits = {"vertices": max_vertices, "edges": max_edges, "bytes": max_bytes, "nesting": max_nesting}
-    context = Context(name_of(source), _known_format(format), radius, columns, header, encoding, sheet, limits)
+    return _read(source, options, describes=False)[0]
+
+
+def read_and_describe(source: Source, options: ReadOptions) -> tuple[Graph, dict[str, dict[str, str]]]:
+    """Also the values that each attribute of the nodes and of the links takes, before any is filtered."""
+    return _read(source, options, describes=True)
+
+
+def _read(source: Source, options: ReadOptions, describes: bool) -> tuple[Graph, dict[str, dict[str, str]]]:
+    conditions, context = parse_conditions(options.get("where")), _context(source, options)
+    context.link_keys = None if describes else tuple(one.key for one in conditions if one.subject == "link")
     with _collector_paused():
-        draft, found_encoding = _draft(source, context)
-    if radius is not None and draft.format != "positions":
-        raise context.error(f"--radius is for a table of positions, but this is {draft.format} and has its own edges")
-    if nodes is not None:
-        node_context = Context(name_of(nodes), encoding=encoding if found_encoding else None, limits=limits)
-        join(draft, read_node_table(_any_table(nodes, node_context), node_context), context)
-        context.notices += [f"table of vertices: {notice}" for notice in node_context.notices]
+        draft, encoding = _draft(source, context)
+        if (nodes := options.get("nodes")) is not None:
+            _join_nodes(draft, nodes, options.get("encoding") if encoding else None, context)
     context.check("vertices", len(draft.names))
     context.check("edges", len(draft.ends))
-    graph = _built(draft, Reading(draft.format, found_encoding, draft.columns, tuple(context.notices)))
+    drop_missing_fixes(draft, context)
+    values = _attribute_values(draft) if describes else {}
+    choose_nodes(draft, conditions, context)
+    if context.radius is not None:
+        link_within_radius(draft, context)
+    elif draft.needs_radius:
+        refuse_without_radius(draft, context)
+    choose_links(draft, conditions, context.keeps_directions, context)
+    graph = _built(draft, Reading(draft.format, encoding, draft.columns, tuple(context.notices)))
     for notice in graph.reading.notices:
         notices.warning(notice)
-    return graph
+    return graph, values
+
+
+def _context(source: Source, options: ReadOptions) -> Context:
+    format_name = options.get("format")
+    return Context(
+        name_of(source),
+        None if format_name is None else check_format_name(format_name),
+        _checked_radius(options.get("radius")),
+        options.get("columns"),
+        options.get("header"),
+        options.get("encoding"),
+        options.get("sheet"),
+        {
+            kind: whole_number(options.get(f"max_{kind}", limit), f"--max-{kind}", 0)
+            for kind, limit in DEFAULT_LIMITS.items()
+        },
+        keeps_directions=bool(options.get("mutual")),
+    )
+
+
+def _checked_radius(radius: float | str | None) -> float | str | None:
+    """Text that is no number names a column."""
+    if isinstance(radius, str):
+        with contextlib.suppress(ValueError):
+            radius = float(radius)
+    if radius is None or isinstance(radius, str) or (isinstance(radius, numbers.Real) and 0 < radius < math.inf):
+        return radius
+    raise InputError(f"--radius must be a positive number or the name of a column, not {quoted(radius)}")
 
 
 @contextlib.contextmanager
@@ -78,31 +119,10 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _built(draft: Draft, reading: Reading) -> Graph:
-    edges = distinct_edges(draft.ends, len(draft.names))
-    del draft.ends  # Makes room for the graph.
-    details = {"attributes": draft.attributes, "required": draft.required, "forbidden": draft.forbidden}
-    return graph_from_distinct(edges, draft.names, reading, **details, **draft.placement._asdict())
-
-
-def _known_format(name: str | None) -> str | None:
-    if name is None:
-        return None
-    known = [*READERS, "xlsx"]
-    folded = FORMAT_ALIASES.get(name.lower(), name.lower())
-    if folded not in known:
-        raise InputError(f"there is no format {quoted(name)} (the formats: {listed(known, 30)}){nearest(name, known)}")
-    return folded
-
-
-def _draft(source: Any, context: Context) -> tuple[Draft, str | None]:
+def _draft(source: Source, context: Context) -> tuple[Draft, str | None]:
     """The file's bytes live only in here, so their memory is free again before the graph is built."""
     if is_frame(source):
-        table, originals = frame_table(source, context)
-        draft = read_table(table, context)
-        if isinstance(draft.names, list):
-            draft.names = [originals.get(str(name), name) for name in draft.names]
-        return draft, None
+        return read_frame(source, context), None
     data = load(source, context)
     if is_workbook(data) or context.format == "xlsx":
         return read_table(workbook_table(data, context), context), None
@@ -110,8 +130,24 @@ def _draft(source: Any, context: Context) -> tuple[Draft, str | None]:
     return read_text(data, context), encoding
 
 
-def _any_table(source: Any, context: Context) -> Table:
-    if is_frame(source):
-        return frame_table(source, context)[0]
-    data = load(source, context)
-    return workbook_table(data, context) if is_workbook(data) else text_table(normalised(data, context)[0], context)
+def _join_nodes(draft: Draft, source: Source, encoding: str | None, context: Context) -> None:
+    node_context = Context(name_of(source), encoding=encoding, limits=context.limits, only_nodes=True)
+    nodes = _draft(source, node_context)[0]
+    join(draft, nodes, context)
+    draft.columns = {role: heading for role, heading in nodes.columns.items() if role != "id"} | draft.columns
+    context.notices += [f"table of vertices: {notice}" for notice in node_context.notices]
+
+
+def _attribute_values(draft: Draft) -> dict[str, dict[str, str]]:
+    return {
+        "node": {str(key): described(values) for key, values in draft.attributes.items()},
+        "link": {key: described(*column) for key, column in draft.link_attributes.items() if column},
+    }
+
+
+def _built(draft: Draft, reading: Reading) -> Graph:
+    edges = distinct_edges(draft.ends, len(draft.names))
+    del draft.ends  # Makes room for the graph.
+    return graph_from_distinct(
+        edges, draft.names, reading, attributes=draft.attributes, **draft.roles, **draft.placement._asdict()
+    )

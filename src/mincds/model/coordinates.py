@@ -1,7 +1,8 @@
-"""Recognises coordinates by the names of columns or attributes."""
+"""Recognises coordinates: by the names of columns or attributes, and in the ways that people write them."""
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,7 +19,23 @@ _AXES = {
     "longitude": "lon|long|lng|longitude",
 }
 _PATTERNS = {axis: re.compile(f"{_PLACE}?(?:{names}){_PLACE}?{_UNITS}?") for axis, names in _AXES.items()}
+_AXIS_WORDS = {"lat": "latitude", "lon": "longitude", "lng": "longitude", "long": "longitude"} | {
+    axis: axis for axis in ("latitude", "longitude", "x", "y")
+}
+_AXIS_SETS = (("longitude", "latitude"), ("x", "y", "z"), ("x", "y"))
 _POINT_ATTRIBUTES = ("pos", "position")
+_LONGEST_HEADING = 200
+_PART = r"\d{1,3}(?:[.,]\d+)?"
+_DEGREES = re.compile(
+    rf"([NSEW]?)\s*([-+]?)({_PART})\s*(?:[°º˚d: ]\s*(?:({_PART})\s*(?:['′’: ]\s*(?:({_PART})\s*(?:[\"″”]|'')?)?)?)?)?\s*([NSEW]?)",
+    re.ASCII,
+)
+_REAL = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
+_WKT = re.compile(rf"(?:SRID=(\d+);)?\s*(?:MULTI)?POINT\s*Z?M?\s*\(+\s*({_REAL})\s+({_REAL})[^()]*\)+", re.IGNORECASE)
+_PAIR = re.compile(
+    r"[(\[]?\s*([^,;()\[\]]+?)\s*(?:[,;]|(?<=[NS])\s|(?<=\d)\s(?=[-+]?\d+\.))\s*([^,;()\[\]]+?)\s*[)\]]?"
+)
+MESHTASTIC_DEGREE = 1e7  # Its `latitudeI` and `longitudeI` are whole numbers of these parts.
 
 
 class Placement(NamedTuple):
@@ -28,7 +45,14 @@ class Placement(NamedTuple):
 
 def plain_word(heading: object) -> str:
     """A heading without letter case, punctuation or a unit in brackets: 'Node A (id)' gives 'nodea'."""
-    return re.sub(r"[\W_]", "", re.sub(r"\(.*?\)|\[.*?\]", "", str(heading).casefold()))
+    return re.sub(r"[\W_]", "", re.sub(r"\(.*?\)|\[.*?\]", "", str(heading)[:_LONGEST_HEADING].casefold()))
+
+
+def words_of(heading: object) -> list[str]:
+    """'siteLat (deg)' gives site, lat and deg."""
+    return [
+        word.casefold() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", str(heading)[:_LONGEST_HEADING])
+    ]
 
 
 def coordinate_columns(headings: Sequence[object]) -> dict[str, int]:
@@ -38,32 +62,93 @@ def coordinate_columns(headings: Sequence[object]) -> dict[str, int]:
         for axis, pattern in _PATTERNS.items():
             if pattern.fullmatch(word):
                 places.setdefault(axis, place)
-    for axes in (("longitude", "latitude"), ("x", "y", "z"), ("x", "y")):
-        if all(axis in places for axis in axes):
-            return {axis: places[axis] for axis in axes}
+    # Inside longer headings, two axes belong together if the rest of their words agree: site_lat and site_lon.
+    by_rest: dict[tuple[str, ...], dict[str, int]] = {}
+    for place, words in enumerate(map(words_of, headings)):
+        if len(named := [word for word in words if word in _AXIS_WORDS]) == 1:
+            rest = tuple(word for word in words if word != named[0])
+            by_rest.setdefault(rest, {}).setdefault(_AXIS_WORDS[named[0]], place)
+    for found, axes in product([places, *by_rest.values()], _AXIS_SETS):
+        if all(axis in found for axis in axes):
+            return {axis: found[axis] for axis in axes}
     return {}
+
+
+def degrees_in(text: str, axis: str) -> float:
+    """From 47°18'43.3"N, S 33.9 and the like; NaN if it is no such angle, or one of the other axis."""
+    match = _DEGREES.fullmatch(text.strip().replace("\u2212", "-")) if len(text) < _LONGEST_HEADING else None
+    if match is None:
+        return np.nan
+    hemisphere, sign = match[1] + match[6], match[2]
+    degrees, minutes, seconds = (float((part or "0").replace(",", ".")) for part in match.group(3, 4, 5))
+    if hemisphere not in ("", *("NS" if axis == "latitude" else "EW")) or max(minutes, seconds) > 60:
+        return np.nan
+    return (degrees + minutes / 60 + seconds / 3600) * (-1 if sign == "-" or hemisphere in ("S", "W") else 1)
+
+
+def is_wkt(text: str) -> bool:
+    return bool(_WKT.fullmatch(text.strip()))
+
+
+def is_geographic_system(code: str) -> bool:
+    """Whether the name of a coordinate system means degrees: OGC's, or the common ones of EPSG."""
+    return bool(
+        re.search(r"CRS:?(84|83|27)$|(?<!\d)4[12]\d\d$|(?<!\d)(4326|4612|4617|4674|4979)$", code.strip(), re.IGNORECASE)
+    )
+
+
+def packed_point(text: str, heading: object = "") -> tuple[float, float]:
+    """Both coordinates from one cell, x or longitude first.
+
+    WKT has them in that order. A position copied from a map has latitude first, unless its heading says otherwise.
+    """
+    if wkt := _WKT.fullmatch(text.strip()):
+        return float(wkt[2]), float(wkt[3])
+    pair = _PAIR.fullmatch(text.strip()) if len(text) < _LONGEST_HEADING else None
+    if pair is None:
+        return np.nan, np.nan
+    if re.search(r"(lon|lng).*lat", plain_word(heading)) or re.search("[EW]", pair[1]):
+        return degrees_in(pair[1], "longitude"), degrees_in(pair[2], "latitude")
+    return degrees_in(pair[2], "longitude"), degrees_in(pair[1], "latitude")
+
+
+def are_degrees(points: Array) -> bool:
+    return not (np.abs(points[:, :2]) > (180, 90)).any()
 
 
 def placement_from(attributes: Mapping[str, Sequence[Any]]) -> Placement:
     """The positions that a graph's vertex attributes hold, if any; NaN where a vertex has none."""
     keys = list(attributes)
     if columns := coordinate_columns(keys):
-        points = np.column_stack([[_number(value) for value in attributes[keys[place]]] for place in columns.values()])
-        return Placement(points, "latitude" in columns)
+        points = np.column_stack([_axis(attributes[keys[place]], keys[place], axis) for axis, place in columns.items()])
+        return Placement(points, "latitude" in columns and not (np.abs(points) > (360, 90)).any())
     for key in _POINT_ATTRIBUTES:
         if key in attributes:
             points = np.array([_point(value) for value in attributes[key]])
-            return Placement(points) if np.isfinite(points).any() else Placement()
+            has_height = np.nan_to_num(points[:, 2]).any()
+            return Placement(points[:, : 2 + has_height]) if np.isfinite(points[:, :2]).any() else Placement()
     return Placement()
+
+
+def parts_of_a_degree(heading: object) -> float:
+    return MESHTASTIC_DEGREE if words_of(heading)[-2:] in (["latitude", "i"], ["longitude", "i"]) else 1
+
+
+def _axis(values: Sequence[Any], key: str, axis: str) -> Array:
+    numbers = np.array([_number(value) for value in values])
+    for place in np.flatnonzero(np.isnan(numbers)).tolist() if axis in ("latitude", "longitude") else ():
+        numbers[place] = degrees_in(str(values[place]), axis)
+    return numbers / parts_of_a_degree(key)
 
 
 def _number(value: Any) -> float:
     try:
-        return float(value)
+        return number if abs(number := float(value)) < 1e150 else np.nan
     except (TypeError, ValueError, OverflowError):
         return np.nan
 
 
-def _point(value: Any) -> tuple[float, float]:
-    is_pair = isinstance(value, list | tuple | np.ndarray) and len(value) >= 2
-    return (_number(value[0]), _number(value[1])) if is_pair else (np.nan, np.nan)
+def _point(value: Any) -> tuple[float, float, float]:
+    if not (isinstance(value, list | tuple | np.ndarray) and len(value) >= 2):
+        return np.nan, np.nan, np.nan
+    return _number(value[0]), _number(value[1]), _number(value[2]) if len(value) > 2 else 0.0

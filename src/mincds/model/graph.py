@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from mincds.model.frozen import FrozenDict, FrozenList
 from mincds.model.text import counted
 
 Array = NDArray[Any]
@@ -47,6 +48,12 @@ class Reading:
     columns: Mapping[str, str] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", FrozenDict(self.columns))
+
+
+ROLES = ("required", "forbidden", "optional", "gateways")  # the masks that a file or `where` can give a graph
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
@@ -54,22 +61,39 @@ class Graph:
 
     `names[i]` is the user's name of vertex i. `attributes` maps a name to one value per vertex, None where it is
     missing. `positions` has a row of coordinates per vertex, NaN where unknown: longitude and latitude if `geographic`.
-    `required` and `forbidden` are masks, set by such columns in a table of vertices.
+    `required`, `forbidden`, `optional` and `gateways` are masks, set by a table's columns or by `where`.
+
+    >>> import io, mincds
+    >>> graph = mincds.read_graph(io.StringIO("a b\\nb c\\n"))
+    >>> graph.vertices, graph.edges, graph.components
+    (3, 2, 1)
     """
 
     indptr: Array
     indices: Array
     names: Sequence[Hashable]
-    attributes: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    attributes: Mapping[str, Sequence[object]] = field(default_factory=dict)
     positions: Array | None = None
     geographic: bool = False
     required: Array | None = None
     forbidden: Array | None = None
     reading: Reading = Reading()
+    optional: Array | None = None
+    gateways: Array | None = None
 
     def __post_init__(self) -> None:
-        self.indptr.flags.writeable = False
-        self.indices.flags.writeable = False
+        for key in ("indptr", "indices", "positions", *ROLES):
+            if (array := getattr(self, key)) is not None:
+                array.flags.writeable = False
+        if not isinstance(self.names, NumberedNames | range | FrozenList):
+            object.__setattr__(self, "names", FrozenList(self.names))
+        columns = FrozenDict((key, FrozenList(values)) for key, values in self.attributes.items())
+        object.__setattr__(self, "attributes", columns)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """Arrays come out of a pickle or a copy writable."""
+        vars(self).update(state)
+        self.__post_init__()
 
     def __repr__(self) -> str:
         return f"<Graph of {counted(self.vertices, 'vertex')} and {counted(self.edges, 'edge')}>"
@@ -174,8 +198,7 @@ def subgraph(graph: Graph, kept: Array) -> Graph:
         names=names_at(graph, kept),
         attributes={key: [values[i] for i in kept.tolist()] for key, values in graph.attributes.items()},
         positions=None if graph.positions is None else graph.positions[kept],
-        required=None if graph.required is None else graph.required[kept],
-        forbidden=None if graph.forbidden is None else graph.forbidden[kept],
+        **{role: getattr(graph, role)[kept] for role in ROLES if getattr(graph, role) is not None},
     )
 
 

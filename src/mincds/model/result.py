@@ -109,3 +109,14 @@ def result_from_dict(record: Any) -> Result:
         return Result(**known)
     except TypeError as error:
         raise InputError(f"the result is incomplete: {error}") from None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solve; `result` holds the best that it had found."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+    def __reduce__(self) -> tuple[type["Interrupted"], tuple[Result]]:
+        return type(self), (self.result,)

@@ -9,7 +9,7 @@ import numpy as np
 
 from mincds.errors import InputError
 from mincds.model.graph import Array, Graph, largest_component_vertices, names_at, subgraph
-from mincds.model.names import NameIndex, nearest
+from mincds.model.names import NameIndex, attribute_named, check_order_is_clear, mask_of
 from mincds.model.text import listed, quoted
 
 _HIGHEST_COST = 1e290  # Sums of such costs stay finite.
@@ -33,7 +33,7 @@ def terms_of(
     if graph.vertices == 0:
         raise InputError("the graph has no vertices, so it has no backbone")
     index = NameIndex(graph.names)
-    required, forbidden = index.mask(require, "--require"), index.mask(forbid, "--forbid")
+    required, forbidden = mask_of(graph, require, "--require"), mask_of(graph, forbid, "--forbid")
     required |= False if graph.required is None else graph.required
     forbidden |= False if graph.forbidden is None else graph.forbidden
     if len(both := np.flatnonzero(required & forbidden)):
@@ -51,7 +51,7 @@ def terms_of(
 
 def _cost_values(graph: Graph, index: NameIndex, cost: Any) -> Sequence[Any]:
     if isinstance(cost, str):
-        return graph.attributes[_attribute_named(graph, cost)]
+        return graph.attributes[attribute_named(cost, list(graph.attributes), "--cost")]
     if isinstance(cost, Mapping) or hasattr(cost, "items"):
         values = [None] * graph.vertices
         for name, value in cost.items():
@@ -60,16 +60,8 @@ def _cost_values(graph: Graph, index: NameIndex, cost: Any) -> Sequence[Any]:
         return values
     if not isinstance(cost, Sequence | np.ndarray) or getattr(cost, "ndim", 1) != 1 or len(cost) != graph.vertices:
         raise InputError(f"cost must be an attribute's name, a mapping, or an array of {graph.vertices:,} numbers")
+    check_order_is_clear(graph, "--cost")
     return list(cost)
-
-
-def _attribute_named(graph: Graph, name: str) -> str:
-    keys = list(graph.attributes)
-    alike = [key for key in keys if str(key).casefold() == name.casefold()]
-    if name in keys or len(alike) == 1:
-        return name if name in keys else alike[0]
-    known = f"they have: {listed(keys, 20)}" if keys else "they have none; --nodes FILE adds a table of them"
-    raise InputError(f"--cost: the vertices have no attribute {quoted(name)} ({known}){nearest(name, keys)}")
 
 
 def _checked_costs(graph: Graph, values: Sequence[Any]) -> Array:

@@ -9,12 +9,12 @@ import numpy as np
 
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.run import Run
-from mincds.errors import InputError, Interrupted
+from mincds.errors import InputError
 from mincds.kernels.lists import make_lists
 from mincds.model.graph import Array, component_labels, names_at
 from mincds.model.names import NameIndex
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
-from mincds.model.result import Progress, Result
+from mincds.model.result import Interrupted, Progress, Result
 from mincds.model.terms import Terms
 from mincds.model.text import counted, listed, notices
 from mincds.plans.verification import is_backbone

@@ -5,13 +5,15 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from mincds.io.context import Context, Draft
+from mincds.io.context import Context
+from mincds.io.draft import Draft
 from mincds.io.readers.records import Records
 from mincds.model.text import quoted
 
 _TOKEN = re.compile(r'"[^"]*"?|#[^\n]*|[\[\]]|[^\s\[\]"]+')
 _ENTITY = re.compile(r"&#?\w{1,10};")
-_TEXT_KEYS = ("id", "label", "source", "target")
+_ID_KEYS = ("id", "source", "target")
+_INTEGER = re.compile(r"[-+]?\d{1,100}", re.ASCII)
 
 
 class _Entry(NamedTuple):
@@ -21,19 +23,19 @@ class _Entry(NamedTuple):
 
 
 def read_gml(data: bytes, context: Context) -> Draft:
-    graphs = [entry for entry in _parse(data.decode(), context) if _is_block(entry, "graph")]
-    if len(graphs) != 1:
-        raise context.error(f"expected one 'graph [ ... ]', found {len(graphs)}")
-    records = Records("gml", context)
-    for entry in graphs[0].value:
-        if _is_block(entry, "node"):
+    records, graphs = Records("gml", context), 0
+    for depth, entry in _entries(data.decode(), context):
+        graphs += depth == 0 and _is_block(entry, "graph")
+        if depth == 1 and _is_block(entry, "node"):
             values = _values(entry.value)
             records.add_vertex(values.pop("id", None), values, entry.line)
-        elif _is_block(entry, "edge"):
+        elif depth == 1 and _is_block(entry, "edge"):
             values = _values(entry.value)
-            records.add_edge(values.get("source"), values.get("target"), entry.line)
-        elif entry.key == "directed":
+            records.add_edge(values.pop("source", None), values.pop("target", None), entry.line, values)
+        elif depth == 1 and entry.key == "directed":
             records.directed = entry.value == "1"
+    if graphs != 1:
+        raise context.error(f"expected one 'graph [ ... ]', found {graphs}")
     return records.draft(named_by_labels=True)
 
 
@@ -52,12 +54,13 @@ def _tokens(text: str, context: Context) -> Iterator[tuple[str, int]]:
             yield token, line
 
 
-def _parse(text: str, context: Context) -> list[_Entry]:
+def _entries(text: str, context: Context) -> Iterator[tuple[int, _Entry]]:
+    """Those of the file and of its graph, with their depth, each as soon as it is complete."""
     open_blocks = [_Entry("", [], 1)]
     tokens = _tokens(text, context)
     for key, line in tokens:
         if key == "]" and len(open_blocks) > 1:
-            open_blocks.pop()
+            yield from _filed(open_blocks.pop(), open_blocks)
             continue
         if not (key[0].isalpha() or key[0] == "_"):
             raise context.error(f"expected a key, found {quoted(key)}", line)
@@ -65,13 +68,21 @@ def _parse(text: str, context: Context) -> list[_Entry]:
         if value == "]":
             raise context.error(f"{quoted(key)} has no value; is the file cut off?", line)
         entry = _Entry(key, [] if value == "[" else value, line)
-        open_blocks[-1].value.append(entry)
         if value == "[":
             open_blocks.append(entry)
             context.check("nesting", len(open_blocks) - 1, line)
+        else:
+            yield from _filed(entry, open_blocks)
     if len(open_blocks) > 1:
         raise context.error(f"{quoted(open_blocks[-1].key)} never closes; is the file cut off?", open_blocks[-1].line)
-    return open_blocks[0].value
+
+
+def _filed(entry: _Entry, open_blocks: list[_Entry]) -> Iterator[tuple[int, _Entry]]:
+    depth = len(open_blocks) - 1
+    if depth == 0 or (depth == 1 and _is_block(open_blocks[1], "graph")):
+        yield depth, entry
+    else:
+        open_blocks[-1].value.append(entry)
 
 
 def _values(entries: list[_Entry]) -> dict[str, Any]:
@@ -83,6 +94,8 @@ def _values(entries: list[_Entry]) -> dict[str, Any]:
             values[key] = (*values.get(key, ()), _value(key, value))
         elif isinstance(value, str):
             values[key] = _value(key, value)
+        else:
+            values |= {f"{key}.{inner}": one for inner, one in _values(value).items()}
     return values
 
 
@@ -91,7 +104,9 @@ def _value(key: str, token: Any) -> Any:
         return None
     if token[0] == '"':
         return _ENTITY.sub(lambda match: html.unescape(match[0]), token[1:-1])
-    if key not in _TEXT_KEYS:
+    if key in _ID_KEYS and _INTEGER.fullmatch(token):  # The format's ids are integers: 01 is 1.
+        return str(int(token))
+    if key not in (*_ID_KEYS, "label"):
         for number in (int, float):
             try:
                 return number(token)

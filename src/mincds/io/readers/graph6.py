@@ -2,7 +2,8 @@
 
 import re
 
-from mincds.io.context import Context, Draft
+from mincds.io.context import Context
+from mincds.io.draft import Draft
 from mincds.io.objects import networkx_ends
 from mincds.model.graph import NumberedNames
 
@@ -21,7 +22,7 @@ def _has_length_of_graph6(code: bytes) -> bool:
     return len(code) == used + (vertices * (vertices - 1) // 2 + 5) // 6
 
 
-def is_graph6(data: bytes) -> bool:
+def is_graph6(data: bytes, _: Context) -> bool:
     match = _ONE_GRAPH.match(data)
     if not match or data[match.end() :].strip():
         return data.startswith((b">>graph6<<", b">>sparse6<<"))
@@ -43,4 +44,4 @@ def read_graph6(data: bytes, context: Context) -> Draft:
     except (networkx.NetworkXError, IndexError, ValueError):
         raise context.error("the code is damaged or cut off", 1) from None
     ends = networkx_ends(graph)
-    return Draft("sparse6" if match[1] else "graph6", NumberedNames(len(graph), first=0), ends)
+    return Draft("sparse6" if match[1] else "graph6", NumberedNames(len(graph), first=0), ends, is_symmetric=True)

@@ -4,10 +4,13 @@ from itertools import islice
 
 import numpy as np
 
-from mincds.io.context import Context, Draft
+from mincds.errors import InputError
+from mincds.io.context import Context
+from mincds.io.draft import Draft
 from mincds.io.readers.numbered import (
     Heading,
     are_whole,
+    body_rows,
     check_edge_count,
     checked_counts,
     first_heading,
@@ -18,10 +21,23 @@ from mincds.model.graph import Array, NumberedNames
 from mincds.model.text import counted, quoted
 
 _COMMENTS = ("%", "#")
-_MOST_WEIGHTS = 1000
+_MOST_WEIGHTS, _ROWS_SAMPLED = 1000, 200
 
 
-def may_be_metis(data: bytes) -> bool:
+def is_metis(data: bytes, context: Context) -> bool:
+    """METIS has no signature, but other files do not pass its checks by chance."""
+    is_hinted = context.extension in (".graph", ".metis") and are_whole(first_heading(data, _COMMENTS).words)
+    if context.radius is not None or context.columns is not None:
+        return False
+    if is_hinted and any(len(words) != 2 for _, words in islice(body_rows(data, 0, _COMMENTS), _ROWS_SAMPLED)):
+        return True
+    try:
+        return (is_hinted or _has_its_shape(data)) and len(read_metis(data, context).ends) > (not is_hinted)
+    except InputError:
+        return False
+
+
+def _has_its_shape(data: bytes) -> bool:
     """A cheap test: a METIS heading, and about a line per vertex."""
     words = first_heading(data, _COMMENTS).words
     if not (2 <= len(words) <= 4 and are_whole(words)):
@@ -60,7 +76,7 @@ def read_metis(data: bytes, context: Context) -> Draft:
         )
     _check_symmetry(arcs, lines, context)
     check_edge_count(edges, len(ends), heading.line, context)
-    draft = Draft("metis", NumberedNames(vertices), ends)
+    draft = Draft("metis", NumberedNames(vertices), ends, is_symmetric=True)
     for index, column in enumerate(zip(*weights, strict=True)):
         draft.attributes[f"weight{index + 1}" if index else "weight"] = list(column)
     return draft

@@ -1,10 +1,12 @@
-"""Collects the vertices and edges of formats that declare each with an id: GML, GraphML, GEXF, Pajek and JSON."""
+"""Collects the nodes and links of formats that declare each with an id, and checks the limits as they come."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from mincds.io.context import Context, Draft
+from mincds.io.context import Context
+from mincds.io.draft import Draft, coded
 from mincds.io.objects import DIRECTIONS_IGNORED, attribute_columns
 from mincds.model.coordinates import placement_from
 from mincds.model.text import quoted
@@ -16,6 +18,7 @@ class Records:
         self.index_of: dict[str, int] = {}
         self.attributes: list[dict[str, Any]] = []
         self.edges: list[tuple[str, str, int | None]] = []
+        self._link_values: list[Mapping[str, Any]] = []
 
     def add_vertex(self, identifier: str | None, attributes: dict[str, Any], line: int | None) -> None:
         if identifier is None:
@@ -26,20 +29,34 @@ class Records:
         self.attributes.append(attributes)
         self.context.check("vertices", len(self.index_of), line)
 
-    def add_edge(self, source: str | None, target: str | None, line: int | None) -> None:
+    def mention(self, identifier: str, line: int | None = None) -> dict[str, Any]:
+        """The attributes of a node that need not be declared before it is used."""
+        if identifier not in self.index_of:
+            self.add_vertex(identifier, {}, line)
+        return self.attributes[self.index_of[identifier]]
+
+    def add_edge(
+        self, source: str | None, target: str | None, line: int | None, values: Mapping[str, Any] | None = None
+    ) -> None:
+        """`values` may still be filled in afterwards."""
         if source is None or target is None:
             raise self.context.error(f"edge number {len(self.edges) + 1} lacks a source or a target", line)
         self.edges.append((source, target, line))
+        if self.context.link_keys != ():
+            self._link_values.append({} if values is None else values)
         self.context.check("edges", len(self.edges), line)
 
     def draft(self, named_by_labels: bool = False) -> Draft:
-        if self.directed:
-            self.context.notices.append(DIRECTIONS_IGNORED)
+        if self.directed and not self.context.keeps_directions:
+            self.context.note(DIRECTIONS_IGNORED)
         ends = [self._index(end, line) for *pair, line in self.edges for end in pair]
         attributes = attribute_columns(self.attributes)
         names = self._labels(attributes["label"]) if named_by_labels and "label" in attributes else list(self.index_of)
-        edges = np.array(ends, np.int32).reshape(-1, 2)
-        return Draft(self.format, names, edges, dict(attributes), placement_from(attributes))
+        draft = Draft(
+            self.format, names, np.array(ends, np.int32).reshape(-1, 2), dict(attributes), placement_from(attributes)
+        )
+        draft.link_attributes = {key: coded(values) for key, values in attribute_columns(self._link_values).items()}
+        return draft
 
     def _index(self, identifier: Any, line: Any) -> int:
         if identifier not in self.index_of:
@@ -50,5 +67,5 @@ class Records:
         names = [str(label) for label in labels if label not in (None, "")]
         if len(set(names)) == len(labels):
             return names
-        self.context.notices.append("some labels repeat or are missing, so the ids name the vertices")
+        self.context.note("some labels repeat or are missing, so the ids name the vertices")
         return list(self.index_of)

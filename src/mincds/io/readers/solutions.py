@@ -10,9 +10,9 @@ from typing import Any
 from mincds.errors import InputError
 from mincds.io.context import Context
 from mincds.io.escaping import fit_for_xml, name_in_cell, name_on_line, spreadsheet_cell
-from mincds.io.readers.node_link import parse_json
 from mincds.io.readers.xml_graphs import read_xml_graph
 from mincds.io.source.decoding import normalised
+from mincds.io.source.json_text import parse_json
 from mincds.io.source.unwrapping import is_workbook, load, name_of
 from mincds.io.tables.delimited import text_table
 from mincds.io.tables.sheets import workbook_table

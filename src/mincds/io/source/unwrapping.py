@@ -144,6 +144,8 @@ def _from_tar(data: bytes, context: Context) -> bytes:
 
 def _the_graph_among(names: list[str], context: Context) -> str:
     candidates = names if len(names) == 1 else [name for name in names if not _SIDE_FILES.search(name)]
+    # A KMZ holds its map at the top, beside icons and models.
+    candidates = [name for name in candidates if name.lower().endswith(".kml") and "/" not in name] or candidates
     if len(candidates) != 1:
         held = f"{len(candidates)} files ({listed(candidates)}); unpack it and name one" if candidates else "no graph"
         raise context.error(f"the archive holds {held}")

@@ -2,18 +2,22 @@
 
 import numpy as np
 
-from mincds.io.context import Context, Draft
+from mincds.io.context import Context
+from mincds.io.draft import Draft
 from mincds.io.readers.numbered import are_whole, check_edge_count, checked_counts, vertex_number
+from mincds.io.tables.layout import Layout
+from mincds.io.tables.links import read_links
 from mincds.io.tables.table import Row, Table
 from mincds.model.graph import Array, NumberedNames
 
 FORMAT = "nm"
 
 
-def with_counts_line_settled(draft: Draft, table: Table, context: Context) -> Draft:
-    """Takes a list of links read from the first row on, and drops that row if it holds the counts."""
+def read_counted_list(table: Table, layout: Layout, context: Context) -> Draft:
+    """Reads links from the first row on, and drops that row if it holds the counts."""
+    draft = read_links(table, layout, context)
     first, is_forced = table.sample[0], context.format == FORMAT
-    if len(first.cells) != 2 or not are_whole(first.cells):
+    if len(first.cells) != 2 or not are_whole(first.cells) or (draft.format == "snap" and not is_forced):
         if is_forced:
             raise context.error("expected a line 'VERTICES EDGES'", first.line)
         return draft
@@ -63,7 +67,8 @@ def _holds_counts(first: Row, rows: int, labels: list[str], numbers: list[int] |
 def _renumbered(draft: Draft, used: Array, new_index: Array, names: NumberedNames | list[str]) -> Draft:
     renaming = np.zeros(len(draft.names), np.int32)
     renaming[used] = new_index
-    return Draft(FORMAT, names, renaming[draft.ends[1:]])
+    draft.keep_links(np.arange(len(draft.ends)) > 0)
+    return Draft(FORMAT, names, renaming[draft.ends], link_attributes=draft.link_attributes)
 
 
 def _name_vertex_out_of_range(table: Table, vertices: int, lowest: int, context: Context) -> None:

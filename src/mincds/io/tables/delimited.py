@@ -3,30 +3,30 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
 from mincds.io.context import Context
 from mincds.io.source.decoding import numbered_lines
-from mincds.io.tables.table import SAMPLE_ROWS, Row, Table, is_number
+from mincds.io.tables.table import ERROR_CELLS, SAMPLE_ROWS, Row, Table, is_number
 
 _SEPARATOR_LINE = re.compile(rb'\s*"?sep=(.)"?[ ,;\t]*\n', re.IGNORECASE)
-_ERROR_CELLS = r"(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!)"  # After '#', these are a spreadsheet's failed formulas.
-_COMMENT = re.compile(rf"\s*(#(?!{_ERROR_CELLS})|%|//)")
+_COMMENT = re.compile(rf"\s*(#(?!{ERROR_CELLS})|%|//)")
 _SPACED_COMMENT = re.compile(r"\s*(#+|%+|//)(\s|$)")
 _MARKED_NAME = re.compile(r"[^\s#%]\s*[,;\t| ]\s*[#%][^\s#%]")
 # What networkx writes: a tuple as a name, and a dictionary of edge data at the end.
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\([^()]*\)(?!\S)|\S+)')
-_EDGE_DATA = re.compile(r"[\s,;]\{(\s*['\"].*)?\}\s*$")
+_EDGE_DATA = re.compile(r"[\s,;]\{(\s*['\"].{0,2000})?\}\s*$")
 _GROUPS = re.compile(r'"[^"]*"|\([^()]*\)')
+_LONGEST_LINE = 200_000  # A row of a matrix that fits into memory is shorter.
 _FORMATS = {",": "csv", ";": "csv", "|": "csv", "\t": "tsv", None: "edgelist"}
 
 
 def text_table(data: bytes, context: Context) -> Table:
     declared = _SEPARATOR_LINE.match(data)
     start = declared.end() if declared else 0
-    content = (text for _, _, text in numbered_lines(data, start) if text.strip() and not _COMMENT.match(text))
-    sample = list(islice(content, SAMPLE_ROWS))
+    sample = list(islice(_content_lines(data, start, context), SAMPLE_ROWS))
     delimiter = declared[1].decode(errors="replace") if declared else _delimiter(sample, context)
     # Where names such as '#4' stand in later columns, a line that opens with one is a row too.
     has_marked_names = any(_MARKED_NAME.search(text) and len(_split(text, delimiter)) > 1 for text in sample)
@@ -35,28 +35,40 @@ def text_table(data: bytes, context: Context) -> Table:
         _FORMATS.get(delimiter, "csv"),
         lambda: _rows(data, start, delimiter, comment, context),
         list(_leading_comments(data, start, delimiter)),
-        None if has_marked_names or re.search(f"#{_ERROR_CELLS}".encode(), data) else data,
+        None if has_marked_names or re.search(f"#{ERROR_CELLS}".encode(), data) else data,
         delimiter,
     )
+
+
+def _content_lines(data: bytes, start: int, context: Context) -> Iterator[str]:
+    for line, _, text in numbered_lines(data, start):
+        if len(text) > _LONGEST_LINE:
+            raise context.error(
+                f"this is no table: the line has {len(text):,} characters. Are its line ends lost?", line
+            )
+        if text.strip() and not _COMMENT.match(text):
+            yield text
 
 
 def _delimiter(sample: list[str], context: Context) -> str | None:
     lines = [_GROUPS.sub("_", _EDGE_DATA.sub("", text)).strip(" ") for text in sample]
     if context.format == "tsv":
         return "\t"
-    shares = {mark: sum(mark in line for line in lines) / max(len(lines), 1) for mark in "\t;,|"}
-    marks = [mark for mark in shares if shares[mark] >= 0.5 and not _is_incidental(mark, lines)]
-    if "," in marks and all(shares[mark] < 1 for mark in "\t;") and _has_even_commas(lines):
-        return ","
-    # Semicolons and tabs go with decimal commas, so they win unless commas are clearly on more lines.
-    best = max(marks, key=lambda mark: shares[mark] + 0.25 * (mark in "\t;"), default=None)
+    scores = {mark: _score(mark, lines) for mark in "\t;,|"}
+    marks = [mark for mark in scores if scores[mark] > 0 and not _is_incidental(mark, lines)]
+    best = max(marks, key=lambda mark: scores[mark], default=None)
     if best is None and lines and (context.format == "csv" or context.extension == ".csv"):
         return next((mark for mark in ";," if mark in lines[-1] and not _is_incidental(mark, lines)), None)
     return best
 
 
-def _has_even_commas(lines: list[str]) -> bool:
-    return {line.count(",") for line in lines} == {max(2, lines[0].count(","))}
+def _score(mark: str, lines: list[str]) -> float:
+    """A separator stands on every line, and equally often. Semicolons and tabs go with decimal commas, and win a tie."""
+    counts = Counter(line.count(mark) for line in lines if mark in line)
+    share = counts.total() / max(len(lines), 1)
+    if share < 0.5:
+        return 0
+    return share + 0.5 * max(counts.values()) / len(lines) + 0.3 * (share == 1) + 0.2 * (mark in "\t;")
 
 
 def _is_incidental(mark: str, lines: list[str]) -> bool:
@@ -69,7 +81,7 @@ def _is_incidental(mark: str, lines: list[str]) -> bool:
     return False
 
 
-def _words(text: str) -> list[str]:
+def words_in(text: str) -> list[str]:
     words = text.split()
     if any(mark in text for mark in '"({#'):
         words = [bare or in_quotes.replace('""', '"') for in_quotes, bare in _WORD.findall(_EDGE_DATA.sub("", text))]
@@ -86,7 +98,7 @@ def _trimmed(cells: list[str]) -> list[str]:
 
 
 def _split(text: str, delimiter: str | None) -> list[str]:
-    return _words(text) if delimiter is None else _trimmed(text.split(delimiter))
+    return words_in(text) if delimiter is None else _trimmed(text.split(delimiter))
 
 
 def _leading_comments(data: bytes, start: int, delimiter: str | None) -> Iterator[Row]:
@@ -105,7 +117,7 @@ def _rows(data: bytes, start: int, delimiter: str | None, comment: re.Pattern[st
         if comment.match(text):
             continue
         if delimiter is None:
-            cells = _words(text)
+            cells = words_in(text)
         else:
             text = _EDGE_DATA.sub("", text) if "{" in text else text
             cells = _quoted_cells(text, lines, delimiter, number, context) if '"' in text else text.split(delimiter)

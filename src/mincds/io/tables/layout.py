@@ -1,5 +1,6 @@
 """Finds a table's header and first row of data, and the columns that the user has named."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -7,12 +8,13 @@ from dataclasses import dataclass
 
 from mincds.io.context import Context
 from mincds.io.tables.table import Row, Table, is_integer, is_number
-from mincds.io.tables.vocabulary import end_columns, heading_words, identifier_column
-from mincds.model.coordinates import coordinate_columns
+from mincds.io.tables.vocabulary import end_columns, heading_words, identifier_column, neighbours_column
+from mincds.model.coordinates import coordinate_columns, is_wkt, packed_point, plain_word
 from mincds.model.names import nearest
 from mincds.model.text import counted, listed, quoted
 
-_MOST_TITLE_ROWS = 30
+_MOST_TITLE_ROWS, _MOST_COLUMNS = 30, 16_384
+_PLACE_HEADING = re.compile("coord|position|location|gps|latl|lonlat|lnglat|point|geo|standort")
 _UNIT = re.compile(r"|-|[(\[][^\d]*[)\]]|[kcm]?m|ft|°|deg(rees?)?|dBm?|m?s|%|€|\$|EUR|USD|[kMG]bps")
 _ROLES = {"source", "target", "id", "x", "y", "z", "latitude", "longitude"}
 _ROLE_ALIASES = {"lat": "latitude", "lon": "longitude", "from": "source", "to": "target", "name": "id"}
@@ -40,6 +42,8 @@ class Layout:
 
 def find_layout(table: Table, context: Context) -> Layout:
     rows = table.sample
+    if rows and len(rows[0].cells) > _MOST_COLUMNS:
+        raise context.error(f"this row has {len(rows[0].cells):,} cells. Are the line ends lost?", rows[0].line)
     if not rows:
         raise context.error("the file is empty, apart from any comments")
     known = None if context.header is False else _known_header(rows, context)
@@ -72,7 +76,7 @@ def _known_header(rows: list[Row], context: Context) -> int | None:
     for place, row in enumerate(rows[:_MOST_TITLE_ROWS]):
         is_wanted = wanted and wanted <= {cell.casefold() for cell in row.cells}
         is_expected = context.header and len(row.cells) > 1 and identifier_column(row.cells) is not None
-        if is_wanted or is_expected or _heads_links(row, rows) or _heads_positions(row, rows, rows[place + 1 :]):
+        if is_wanted or is_expected or _heads_links(row, rows) or _heads_vertices(row, rows, rows[place + 1 :]):
             return place
     return None
 
@@ -84,11 +88,32 @@ def _heads_links(row: Row, rows: list[Row]) -> bool:
     return not _are_numbered_alike(row, ends, rows)
 
 
-def _heads_positions(row: Row, rows: list[Row], below: list[Row]) -> bool:
+def _heads_vertices(row: Row, rows: list[Row], below: list[Row]) -> bool:
+    if neighbours_column(row.cells) and not _recur(row.cells[:2], rows, row):
+        return True
+    if len(row.cells) == len(below[0].cells if below else ()) and packed_column(row.cells, below) is not None:
+        return packed_column(row.cells, [row]) is None
     axes = coordinate_columns(row.cells).values()
     if not axes or _recur([row.cells[axis] for axis in axes], rows, row):
         return False
-    return not below or any(is_number(other.cell(axis)) for other in below for axis in axes)
+    return not below or any(re.search(r"\d", other.cell(axis)) for other in below for axis in axes)
+
+
+def packed_column(headings: list[str], rows: list[Row]) -> int | None:
+    """The column that holds whole positions: as WKT, or as pairs of degrees such as '47.31, 8.40'."""
+    for place in range(len(rows[0].cells) if rows else 0):
+        cells = [row.cell(place) for row in rows if row.cell(place)]
+        is_headed = place < len(headings) and bool(_PLACE_HEADING.search(plain_word(headings[place])))
+        are_pairs = [is_wkt(cell) or _is_pair_of_degrees(cell, is_headed) for cell in cells[:20]]
+        if 2 * sum(are_pairs) > len(are_pairs):
+            return place
+    return None
+
+
+def _is_pair_of_degrees(cell: str, is_headed: bool) -> bool:
+    """One number with a decimal comma is no pair."""
+    has_decimals = len(re.findall(r"\d\.\d" if is_headed else r"\d\.\d{3}|°", cell)) >= 2 or cell.count("°") == 2
+    return has_decimals and not math.isnan(sum(packed_point(cell)))
 
 
 def _recur(names: list[str], rows: list[Row], own: Row) -> bool:

@@ -2,18 +2,23 @@
 
 import re
 from array import array
-from itertools import combinations
+from itertools import chain, combinations, pairwise
 
 import numpy as np
 
-from mincds.io.context import Context, Draft
+from mincds.io.context import Context
+from mincds.io.draft import Coded, Draft, coded
 from mincds.io.tables.layout import Layout, named_columns
-from mincds.io.tables.table import Row, Table, is_integer, is_number
-from mincds.io.tables.vocabulary import end_columns, lettered_end_columns
+from mincds.io.tables.mangled import mend_names
+from mincds.io.tables.table import UNSAVED_FORMULA, Row, Table, check_name, is_integer, is_number
+from mincds.io.tables.vocabulary import TOTALS, end_columns, lettered_end_columns
+from mincds.model.coordinates import plain_word
 from mincds.model.graph import Array
 from mincds.model.text import counted, listed, quoted
 
 _FAST_PATH_BYTES = 4_000_000  # Below this, loading the compiled scanner takes longer than it saves.
+_LAST_LINE_BYTES = 1000
+_SUM_IN_LAST_LINE = re.compile(rf"\b({'|'.join(TOTALS)})\b.*\Z".encode(), re.IGNORECASE)
 _SNAP_COUNTS = re.compile(r"Nodes:? \d+ Edges:? (\d{1,30})\b")
 
 
@@ -21,15 +26,21 @@ def read_links(table: Table, layout: Layout, context: Context) -> Draft:
     places = named_columns(layout, context) or end_columns(layout.headings) or _unnamed_ends(layout, context)
     if places.keys() != {"source", "target"}:
         raise context.error("--columns must name a source and a target; for positions, add --radius")
-    source, target = places["source"], places["target"]
-    names, ends = _scanned(table, layout, source, target, context) or _row_by_row(
-        table, layout, source, target, context
-    )
-    columns = {role: layout.heading(place) for role, place in places.items()}
-    if layout.header is None and context.header is None and _is_lone_text_link(layout.sample[0], ends):
+    ends = places["source"], places["target"]
+    others = {layout.heading(place): place for place in range(layout.width) if place not in ends}
+    if layout.header is None and len(others) == 1:
+        others = dict.fromkeys(["weight"], *others.values())
+    wanted = {key: place for key, place in others.items() if context.wants(key)}
+    draft = _scanned(table, layout, ends, wanted, context) or _row_by_row(table, layout, ends, wanted, context)
+    draft.link_attributes = dict.fromkeys(others) | draft.link_attributes
+    draft.columns = {role: layout.heading(place) for role, place in places.items()}
+    if layout.header is None and context.header is None and _is_lone_text_link(layout.sample[0], draft.ends):
         line = layout.sample[0].line
-        context.notices.append(f"took line {line} for a link, though its names never recur (--header says otherwise)")
-    return Draft("snap" if _has_snap_counts(table, len(ends), context) else table.format, names, ends, columns=columns)
+        context.note(f"took line {line} for a link, though its names never recur (--header says otherwise)")
+    if _has_snap_counts(table, len(draft.ends), context):
+        draft.format = "snap"
+    mend_names(draft, context)
+    return draft
 
 
 def _unnamed_ends(layout: Layout, context: Context) -> dict[str, int]:
@@ -60,42 +71,73 @@ def _most_alike_columns(layout: Layout, filled: list[int], context: Context) -> 
 
 
 def _scanned(
-    table: Table, layout: Layout, source: int, target: int, context: Context
-) -> tuple[list[str], Array] | None:
-    if table.text is None or len(table.text) < _FAST_PATH_BYTES:
+    table: Table, layout: Layout, ends: tuple[int, int], wanted: dict[str, int], context: Context
+) -> Draft | None:
+    """None if the table is small, or holds anything that needs the careful reader."""
+    text, width = table.text, len(layout.headings) or len(layout.sample[0].cells)
+    if text is None or len(text) < _FAST_PATH_BYTES or max(*ends, *wanted.values()) >= width:
         return None
-    width = len(layout.headings) or len(layout.sample[0].cells)
-    if max(source, target) >= width or not (table.delimiter or " ").isascii():
+    if not (table.delimiter or " ").isascii() or _SUM_IN_LAST_LINE.search(text[-_LAST_LINE_BYTES:].rstrip()):
         return None
-    from mincds.io.tables.scan import WHITE_SPACE, Shape, scan_links
+    from mincds.io.tables.scan import WHITE_SPACE, Shape, scan_pairs
 
     start = 0
     for _ in range(layout.sample[0].line - 1):
-        start = table.text.index(b"\n", start) + 1
-    if len(table.text) > 4 * context.limit("edges"):  # A row takes four bytes at the least.
-        context.check("edges", table.text.count(b"\n", start))
-    shape = Shape(ord(table.delimiter) if table.delimiter else WHITE_SPACE, width, source, target)
-    scanned = scan_links(table.text, start, shape)
-    header_recurs = scanned is not None and layout.header is not None and layout.header.cell(source) in scanned[0]
-    return None if header_recurs else scanned
+        start = text.index(b"\n", start) + 1
+    if len(text) > 4 * context.limit("edges"):  # A row takes four bytes at the least.
+        context.check("edges", text.count(b"\n", start))
+    shape = Shape(ord(table.delimiter) if table.delimiter else WHITE_SPACE, width, *ends, allows_empty=False)
+    scanned = scan_pairs(text, start, shape)
+    if scanned is None or (layout.header is not None and layout.header.cell(ends[0]) in scanned[0]):
+        return None
+    draft, keys = Draft(table.format, *scanned), list(wanted)
+    for first, second in zip(keys[::2], [*keys[1::2], keys[-1]] if keys else (), strict=False):
+        cells = scan_pairs(text, start, shape._replace(source=wanted[first], target=wanted[second], allows_empty=True))
+        if cells is None:
+            return None
+        draft.link_attributes |= {first: Coded(cells[0], cells[1][:, 0]), second: Coded(cells[0], cells[1][:, 1])}
+    return draft
 
 
-def _row_by_row(table: Table, layout: Layout, source: int, target: int, context: Context) -> tuple[list[str], Array]:
+def _row_by_row(table: Table, layout: Layout, ends: tuple[int, int], wanted: dict[str, int], context: Context) -> Draft:
     index_of: dict[str, int] = {}
-    ends = array("i")
-    width = len(layout.headings) or max(source + 1, target + 1, min(len(row.cells) for row in layout.sample))
-    for row in table.rows_from(layout.sample[0].line):
-        if row.cells == layout.headings:  # where files were joined
+    numbers = array("i")
+    cells: dict[str, list[str]] = {key: [] for key in wanted}
+    width = len(layout.headings) or max(max(ends) + 1, min(len(row.cells) for row in layout.sample))
+    for row, following in pairwise(chain(table.rows_from(layout.sample[0].line), [None])):
+        if row is None or row.cells == layout.headings:  # where files were joined
             continue
-        first, second = row.cell(source), row.cell(target)
-        if not (first and second):
-            found = f"only {quoted(first or second)}" if first or second else "none"
-            raise context.error(f"a link needs two ends, but this row has {found}", row.line)
+        if following is None and _holds_totals(row, ends, index_of):
+            context.note(f"skipped the totals on line {row.line}")
+            break
+        for name in _checked_ends(row, ends, context):
+            if name not in index_of:
+                index_of[check_name(name, row.line, context)] = len(index_of)
+            numbers.append(index_of[name])
         if len(row.cells) > width and context.columns is None:
             _check_extra_cells(row, width, table, layout, context)
-        ends.append(index_of.setdefault(first, len(index_of)))
-        ends.append(index_of.setdefault(second, len(index_of)))
-    return list(index_of), np.array(ends, np.int32).reshape(-1, 2)
+        for key, place in wanted.items():
+            cells[key].append(row.cell(place))
+    draft = Draft(table.format, list(index_of), np.array(numbers, np.int32).reshape(-1, 2))
+    draft.link_attributes = {key: coded(column) for key, column in cells.items()}
+    return draft
+
+
+def _checked_ends(row: Row, ends: tuple[int, int], context: Context) -> tuple[str, str]:
+    first, second = row.cell(ends[0]), row.cell(ends[1])
+    if not (first and second):
+        found = f"only {quoted(check_name(first or second, row.line, context))}" if first or second else "none"
+        raise context.error(f"a link needs two ends, but this row has {found}", row.line)
+    return first, second
+
+
+def _holds_totals(row: Row, ends: tuple[int, int], known: dict[str, int]) -> bool:
+    """A word such as 'Total' and numbers, with no vertex among them; or numbers with no ends at all."""
+    words = [cell for cell in row.cells if cell and not is_number(cell) and cell not in ("-", UNSAVED_FORMULA)]
+    if not words:
+        return bool(known) and not any(map(row.cell, ends))
+    is_labelled = len(words) == 1 and plain_word(words[0]) in TOTALS and words[0] not in known
+    return is_labelled and len(known) > 1
 
 
 def _check_extra_cells(row: Row, width: int, table: Table, layout: Layout, context: Context) -> None:
@@ -110,9 +152,7 @@ def _check_extra_cells(row: Row, width: int, table: Table, layout: Layout, conte
             "that holds the separator, or name the ends with --columns",
             row.line,
         )
-    notice = "some rows have more cells than others; those are ignored"
-    if notice not in context.notices:
-        context.notices.append(notice)
+    context.note("some rows have more cells than others; those are ignored")
 
 
 def _is_lone_text_link(row: Row, ends: Array) -> bool:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mincds.io.context import Context, Draft
+from mincds.io.context import Context
+from mincds.io.draft import Draft
 from mincds.io.objects import matrix_ends
 from mincds.io.tables.table import Row, Table, is_number, to_number
 from mincds.model.coordinates import coordinate_columns
@@ -12,8 +13,16 @@ from mincds.model.text import quoted
 _LEAST_CERTAIN_SIZE = 5  # A smaller square of numbers may be a few weighted links, unless its values say otherwise.
 
 
+# A missing entry is no link, and neither is an infinite distance.
+_WORDS = dict.fromkeys(("na", "nan", "n/a", "-", "–", "—", "inf", "null", "false"), 0) | {"true": 1}
+
+
 def _is_entry(cell: str) -> bool:
-    return not cell or is_number(cell)
+    return not cell or is_number(cell) or cell.casefold() in _WORDS
+
+
+def _value(cell: str) -> float:
+    return _WORDS[cell.casefold()] if cell.casefold() in _WORDS else to_number(cell) if cell else 0
 
 
 def _parts(rows: list[Row]) -> tuple[list[str] | None, bool, list[Row]]:
@@ -27,6 +36,13 @@ def _parts(rows: list[Row]) -> tuple[list[str] | None, bool, list[Row]]:
     if not all(map(_is_entry, first.cells[1:])) or (len(rows) == len(first.cells) + 1 and _counts_up(first.cells)):
         return first.cells, False, below
     return None, not _is_entry(first.cells[0]), rows
+
+
+def _without_marked_diagonal(rows: list[Row]) -> list[Row]:
+    """People cross out the diagonal of a labelled matrix with an x or a backslash."""
+    if len(rows) < 3 or not all(row.cell(at) in ("x", "X", "\\", "/", "*") for at, row in enumerate(rows[1:], 1)):
+        return rows
+    return rows[:1] + [Row(line, [*cells[:at], "0", *cells[at + 1 :]]) for at, (line, cells) in enumerate(rows[1:], 1)]
 
 
 def _labels_both_ways(across: list[str], first: Row, below: list[Row]) -> bool:
@@ -47,14 +63,14 @@ def _counts_up(cells: list[str]) -> bool:
 def is_matrix(table: Table) -> bool:
     if not table.sample:
         return False
-    labels, has_row_labels, rows = _parts(table.sample)
+    labels, has_row_labels, rows = _parts(_without_marked_diagonal(table.sample))
     entries = [row.cells[has_row_labels:] for row in rows]
     size = len(labels) if labels else max(map(len, entries))
     least_size = 2 if labels and has_row_labels else 3
     if not rows or size < least_size or not all(_is_entry(cell) for row in entries for cell in row):
         return False
-    is_binary = all(not cell or to_number(cell) in (0, 1) for row in entries for cell in row)
-    has_empty_diagonal = all(not any(map(to_number, filter(None, row[at : at + 1]))) for at, row in enumerate(entries))
+    is_binary = all(_value(cell) in (0, 1) for row in entries for cell in row)
+    has_empty_diagonal = all(not any(map(_value, row[at : at + 1])) for at, row in enumerate(entries))
     if labels and (has_row_labels or coordinate_columns(labels)):
         return has_row_labels
     if len(rows) == size:
@@ -67,7 +83,7 @@ def is_matrix(table: Table) -> bool:
 def read_matrix(table: Table, context: Context) -> Draft:
     if not table.sample:
         raise context.error("the file is empty, apart from any comments")
-    labels, has_row_labels, rows = _parts(list(table.rows()))
+    labels, has_row_labels, rows = _parts(_without_marked_diagonal(list(table.rows())))
     size = len(labels) if labels else max(len(row.cells) - has_row_labels for row in rows)
     if len(rows) != size:
         line = rows[-1].line if rows else 1
@@ -81,7 +97,7 @@ def read_matrix(table: Table, context: Context) -> Draft:
     for place, row in enumerate(rows):
         is_link = _links_in(row.cells[has_row_labels:], size, may_be_blank, row.line, context)
         matrix[place_of[row.cells[0]] if has_row_labels else place, : len(is_link)] = is_link
-    ends, remarks = matrix_ends(matrix)
+    ends, remarks = matrix_ends(matrix, context.keeps_directions)
     context.notices += remarks
     if size < _LEAST_CERTAIN_SIZE and not labels and context.format is None:
         context.notices.append("took the table for an adjacency matrix (--format edgelist says otherwise)")
@@ -94,4 +110,4 @@ def _links_in(entries: list[str], size: int, may_be_blank: bool, line: int, cont
     for cell in dict.fromkeys(entries):
         if not _is_entry(cell):
             raise context.error(f"{quoted(cell)} is not a number", line)
-    return [bool(cell) and to_number(cell) != 0 for cell in entries]
+    return [_value(cell) != 0 for cell in entries]

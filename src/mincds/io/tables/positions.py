@@ -1,44 +1,72 @@
-"""Tables of positions: two vertices are linked when they are within the radius of each other."""
+"""Tables of positions: which columns hold the names and the coordinates."""
 
-from mincds.io.context import Context, Draft
-from mincds.io.tables.layout import Layout, named_columns
-from mincds.io.tables.table import Table, is_integer, is_number
-from mincds.io.tables.vertices import FLAG_HEADINGS, read_vertices
+from mincds.io.context import Context
+from mincds.io.draft import Draft
+from mincds.io.tables.layout import Layout, named_columns, packed_column
+from mincds.io.tables.table import Row, Table, is_integer, is_number
+from mincds.io.tables.vertices import FLAG_HEADINGS, FROM_INDEX, data_rows, read_vertices
 from mincds.io.tables.vocabulary import end_columns, identifier_column
 from mincds.model.coordinates import coordinate_columns, plain_word
-from mincds.model.geometry import pairs_within
-from mincds.model.text import listed
+from mincds.model.text import listed, quoted
 
-_AXES = ({"x", "y"}, {"x", "y", "z"}, {"latitude", "longitude"})
-_NOT_NAMES = ("cost", "weight", "price", "z", "alt", "altitude", "elevation", "height", *FLAG_HEADINGS)
+_AXES = ({"x", "y"}, {"x", "y", "z"}, {"latitude", "longitude"}, {"position"})
+NOT_NAMES = ("cost", "weight", "price", "z", "alt", "altitude", "elevation", "height", *FLAG_HEADINGS)
+
+
+def named_axes(layout: Layout) -> dict[str, int]:
+    packed = packed_column(layout.headings, layout.sample)
+    return coordinate_columns(layout.headings) or ({} if packed is None else {"position": packed})
+
+
+def names_positions(layout: Layout) -> bool:
+    return bool(named_axes(layout))
 
 
 def read_positions(table: Table, layout: Layout, context: Context) -> Draft:
-    if context.radius is None:
-        raise context.error("this is a table of positions; --radius says how far a link reaches")
-    places = named_columns(layout, context) or coordinate_columns(layout.headings) or _unnamed_axes(layout, context)
+    named = named_columns(layout, context)
+    if end_columns(layout.headings) and not named and _has_two_places(layout):
+        raise context.error("--radius is for positions, but this is a table of links", layout.sample[0].line)
+    places = named if named.keys() - {"id"} else named | (named_axes(layout) or _unnamed_axes(layout, context))
     if places.keys() - {"id"} not in _AXES:
         raise context.error("with --radius, --columns must name x and y, or lat and lon")
-    if "id" not in places and (identifier := _identifier(layout, places)) is not None:
+    rows = data_rows(table, layout, context)
+    if "id" not in places and (identifier := _identifier(table, layout, rows, places, context)) is not None:
         places = {"id": identifier} | places
-    draft = read_vertices(table, layout, places, False, context)
-    draft.ends = pairs_within(draft.placement, context.radius, lambda edges: context.check("edges", edges))
-    if len(draft.ends) == 0 and len(draft.names) > 1:
-        unit = "metres" if draft.placement.geographic else "the unit of the coordinates"
-        context.notices.append(f"no two positions are within the radius, which is in {unit}")
+    draft = read_vertices(table, layout, rows, places, context)
+    draft.needs_radius = True
     return draft
 
 
-def _identifier(layout: Layout, places: dict[str, int]) -> int | None:
-    known = identifier_column(layout.headings)
-    if known is not None and known not in places.values():
-        return known
-    for place in range(layout.width):
-        cells = layout.column(place)
-        is_free = place not in places.values() and plain_word(layout.heading(place)) not in _NOT_NAMES
-        if is_free and all(cells) and len(set(cells)) == len(cells) and (place == 0 or not any(map(is_number, cells))):
+def _has_two_places(layout: Layout) -> bool:
+    """A table of links may give the position of each end."""
+    axes = coordinate_columns(layout.headings).values()
+    return bool(coordinate_columns([heading for place, heading in enumerate(layout.headings) if place not in axes]))
+
+
+def _identifier(table: Table, layout: Layout, rows: list[Row], places: dict[str, int], context: Context) -> int | None:
+    """The first column that names each row once: one headed as names, or the first, or one of text."""
+    free = [
+        place
+        for place in range(layout.width)
+        if place not in places.values() and plain_word(layout.heading(place)) not in NOT_NAMES
+    ]
+    headed = [place for place in free if identifier_column([layout.heading(place)]) is not None]
+    others = [
+        place for place in free if (place == 0 and table.index is None) or not any(map(is_number, layout.column(place)))
+    ]
+    if table.has_own_index:
+        return FROM_INDEX
+    for place in headed + others:
+        names = {row.cell(place) for row in rows}
+        if "" not in names and len(names) == len(rows):
+            if headed and place != headed[0]:
+                context.note(
+                    f"{quoted(layout.heading(headed[0]))} repeats or has gaps, so {quoted(layout.heading(place))} names the vertices"
+                )
             return place
-    return None
+    if headed:
+        context.note(f"{quoted(layout.heading(headed[0]))} repeats or has gaps, so the rows are numbered")
+    return None if table.index is None else FROM_INDEX
 
 
 def _unnamed_axes(layout: Layout, context: Context) -> dict[str, int]:

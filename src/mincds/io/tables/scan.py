@@ -26,6 +26,7 @@ class Shape(NamedTuple):
     width: int
     source: int
     target: int
+    allows_empty: bool
 
 
 class _Names(NamedTuple):
@@ -37,7 +38,8 @@ class _Names(NamedTuple):
     state: Array
 
 
-def scan_links(data: bytes, start: int, shape: Shape) -> tuple[list[str], Array] | None:
+def scan_pairs(data: bytes, start: int, shape: Shape) -> tuple[list[str], Array] | None:
+    """The distinct cells of two columns, and for each row their two numbers."""
     text = np.frombuffer(data, np.uint8)
     ends = np.empty(2 * (data.count(b"\n") + 1), np.int32)
     spelling = np.empty(min(len(data) + 2, 2**31 - 1), np.uint8)  # Only what is used takes memory.
@@ -112,10 +114,11 @@ def _split_row(text: Array, at: int, shape: Shape, pair: Array) -> int:
     for column in range(shape.width):
         start, end, at = _cell(text, _after_blanks(text, at, shape.delimiter), shape.delimiter)
         if column == shape.source or column == shape.target:
-            if start >= end:
+            if start >= end and not shape.allows_empty:
                 return -1
-            side = int(column == shape.target)
-            pair[side, 0], pair[side, 1], pair[side, 2] = start, end, _key(text, start, end)
+            key = _key(text, start, end)
+            for side in range(int(column != shape.source), 1 + int(column == shape.target)):
+                pair[side, 0], pair[side, 1], pair[side, 2] = start, end, key
         if start < 0:
             return -1
         at += at < len(text) and text[at] == shape.delimiter

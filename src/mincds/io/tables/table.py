@@ -13,6 +13,12 @@ from mincds.model.text import quoted
 
 SAMPLE_ROWS = 200  # The layout of a table is judged from this many rows.
 
+# After '#', these are a spreadsheet's failed formulas, in the commonest languages.
+ERROR_CELLS = (
+    r"(?:N/[ADB]\b|NV\b|DIV/0!|¡?(?:REF|VALUE|NUM|NULL|SPILL|CALC|ERROR|BEZUG|WERT|ZAHL|VALEUR|VALOR)!|(?:NAME|NOM)\?)"
+)
+UNSAVED_FORMULA = "(a formula with no stored value)"
+_ERROR_CELL = re.compile(rf"#{ERROR_CELLS}|Err:5\d\d")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '’\u00a0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
@@ -35,6 +41,8 @@ class Table:
     comments: list[Row] = field(default_factory=list)  # Those above the first row; one may be the header.
     text: bytes | None = None
     delimiter: str | None = None  # For text: None means any run of white space.
+    index: list[str] | None = None  # A frame's names for its rows, by line.
+    has_own_index: bool = False
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -42,6 +50,14 @@ class Table:
 
     def rows_from(self, line: int) -> Iterator[Row]:
         return dropwhile(lambda row: row.line < line, self.rows())
+
+
+def check_name(cell: str, line: int, context: Context) -> str:
+    if cell == UNSAVED_FORMULA:
+        raise context.error("a formula has no stored value; open the workbook in a spreadsheet, and save it", line)
+    if _ERROR_CELL.fullmatch(cell):
+        raise context.error(f"{quoted(cell)} is a spreadsheet's failed formula, not a name", line)
+    return cell
 
 
 def is_number(cell: str) -> bool:

@@ -6,38 +6,60 @@ from typing import Any
 
 import numpy as np
 
-from mincds.io.context import Context, Draft
+from mincds.io.context import Context
+from mincds.io.draft import Draft
 from mincds.io.tables.layout import Layout
-from mincds.io.tables.table import Row, Table, comma_error, doubtful_comma, to_number
-from mincds.model.coordinates import Placement, plain_word
+from mincds.io.tables.table import Row, Table, check_name, comma_error, doubtful_comma, to_number
+from mincds.io.tables.vocabulary import TOTALS
+from mincds.model.coordinates import (
+    Placement,
+    are_degrees,
+    degrees_in,
+    is_geographic_system,
+    is_wkt,
+    packed_point,
+    parts_of_a_degree,
+    plain_word,
+)
+from mincds.model.flags import flag_in
 from mincds.model.graph import Array, NumberedNames
 from mincds.model.text import counted, quoted
 
-_YES = {"1", "1.0", "true", "yes", "y", "t", "x", "✓", "ja", "wahr", "oui", "vrai"}
-_NO = {"", "0", "0.0", "false", "no", "n", "f", "-", "nein", "falsch", "non", "faux"}
 FLAG_HEADINGS = {"required": "required", "require": "required", "forbidden": "forbidden", "forbid": "forbidden"}
-_TOTALS = {"total", "totals", "total:", "grand total", "sum"}
 _DEGREE_RANGES = {"latitude": 90, "longitude": 360}
+_NO_COORDINATE = ("", "na", "n/a", "null", "none", "nan", "-", "?", "unknown")
+FROM_INDEX = -1  # In place of a column: the names are the index of a frame.
 
 
-def read_vertices(
-    table: Table, layout: Layout, places: dict[str, int], may_lack_positions: bool, context: Context
-) -> Draft:
-    """A draft with no edges. `places` gives the columns of the id and of the axes, as far as there are any."""
-    rows = [row for row in table.rows_from(layout.sample[0].line) if row.cells != layout.headings]
-    if len(rows) > 2 and rows[-1].cell(places.get("id", 0)).casefold() in _TOTALS:
-        context.notices.append(f"skipped the totals on line {rows.pop().line}")
-    context.check("vertices", len(rows))
+def data_rows(table: Table, layout: Layout, context: Context) -> list[Row]:
+    rows = []
+    for row in table.rows_from(layout.sample[0].line):
+        if row.cells != layout.headings:
+            rows.append(row)
+            context.check("vertices", len(rows) - 1, row.line)
+    if len(rows) > 2 and plain_word(next(filter(None, rows[-1].cells))) in TOTALS:
+        context.note(f"skipped the totals on line {rows.pop().line}")
+    return rows
+
+
+def read_vertices(table: Table, layout: Layout, rows: list[Row], places: dict[str, int], context: Context) -> Draft:
+    """A draft with no edges. `places` gives the columns of the id and of the position, as far as there are any."""
     _check_widths(rows, table, layout, context)
-    names = _names(rows, places["id"], context) if "id" in places else NumberedNames(len(rows))
-    draft = Draft("positions", names, np.zeros((0, 2), np.int32))
-    draft.columns = {role: layout.heading(place) for role, place in places.items()}
-    if axes := [role for role in ("longitude", "latitude", "x", "y", "z") if role in places]:
-        points = [_coordinates(rows, axis, places[axis], may_lack_positions, table, context) for axis in axes]
-        draft.placement = Placement(np.column_stack(points), "latitude" in axes)
+    draft = Draft(
+        "positions", _names(table, rows, places["id"], context) if "id" in places else NumberedNames(len(rows))
+    )
+    draft.columns = {
+        role: "the index" if place == FROM_INDEX else layout.heading(place) for role, place in places.items()
+    }
+    if "position" in places:
+        draft.placement = _packed_placement(rows, places["position"], draft.columns["position"], context)
+    elif axes := [role for role in ("longitude", "latitude", "x", "y", "z") if role in places]:
+        points = np.column_stack([_coordinates(rows, axis, places[axis], layout, table, context) for axis in axes])
+        _refuse_half_positions(points, rows, axes, context)
+        draft.placement = Placement(points, "latitude" in axes)
     for place, heading in enumerate(layout.headings):
         if flag := FLAG_HEADINGS.get(plain_word(heading)):
-            setattr(draft, flag, flags_in(rows, place, flag, context))
+            draft.add_role(flag, flags_in(rows, place, flag, context))
             draft.columns[flag] = heading
         elif heading and place not in places.values():
             draft.attributes[heading] = _values([row.cell(place) for row in rows], table)
@@ -53,39 +75,62 @@ def _check_widths(rows: list[Row], table: Table, layout: Layout, context: Contex
             raise context.error(f"{cause}; put quotes round a cell that holds the separator", row.line)
 
 
-def _names(rows: list[Row], place: int, context: Context) -> list[str]:
+def _names(table: Table, rows: list[Row], place: int, context: Context) -> list[str]:
     line_of: dict[str, int] = {}
     for row in rows:
-        if not (name := row.cell(place)):
+        if not (name := table.index[row.line] if table.index and place == FROM_INDEX else row.cell(place)):
             raise context.error("this row has no name", row.line)
-        if line_of.setdefault(name, row.line) != row.line:
+        if line_of.setdefault(check_name(name, row.line, context), row.line) != row.line:
             raise context.error(f"{quoted(name)} is listed again, after line {line_of[name]}", row.line)
     return list(line_of)
 
 
-def _coordinates(rows: list[Row], axis: str, place: int, may_be_empty: bool, table: Table, context: Context) -> Array:
+def _coordinates(rows: list[Row], axis: str, place: int, layout: Layout, table: Table, context: Context) -> Array:
     cells = [row.cell(place) for row in rows]
     if axis not in _DEGREE_RANGES and (doubtful := doubtful_comma(cells, table)) is not None:
         raise comma_error(cells[doubtful], rows[doubtful].line, context)
-    values = np.array([to_number(cell.removesuffix("°")) for cell in cells])
+    values = np.array([to_number(cell) for cell in cells]) / parts_of_a_degree(layout.heading(place))
     for index in np.flatnonzero(~(np.abs(values) <= _DEGREE_RANGES.get(axis, 1e150))).tolist():
-        if cells[index] or not may_be_empty:
-            fault = (
-                "is missing"
-                if not cells[index]
-                else "is not a number"
-                if math.isnan(values[index])
-                else "is out of range"
+        if math.isnan(values[index]):
+            values[index] = (
+                degrees_in(cells[index], axis) if axis in _DEGREE_RANGES else to_number(cells[index].removesuffix("°"))
             )
-            raise context.error(f"the {axis} coordinate {fault}: {quoted(cells[index])}", rows[index].line)
+        if cells[index].casefold() not in _NO_COORDINATE and not abs(values[index]) <= _DEGREE_RANGES.get(axis, 1e150):
+            fault = "is not a number" if math.isnan(values[index]) else "is out of range"
+            hint = "; name projected coordinates x and y" if abs(values[index]) > 360 and axis in _DEGREE_RANGES else ""
+            raise context.error(f"the {axis} coordinate {fault}: {quoted(cells[index])}{hint}", rows[index].line)
     return values
+
+
+def _refuse_half_positions(points: Array, rows: list[Row], axes: list[str], context: Context) -> None:
+    """A row may have no position. Where links are to come of it, half of one is a fault."""
+    is_missing = np.isnan(points)
+    for index in np.flatnonzero(is_missing.any(axis=1) & ~is_missing[:, :2].all(axis=1))[:1].tolist():
+        if context.radius is not None:
+            raise context.error(f"the {axes[is_missing[index].argmax()]} coordinate is not a number", rows[index].line)
+
+
+def _packed_placement(rows: list[Row], place: int, heading: str, context: Context) -> Placement:
+    cells = [row.cell(place) for row in rows]
+    points = np.array([packed_point(cell, heading) for cell in cells])
+    for index in np.flatnonzero(np.isnan(points).any(axis=1)).tolist():
+        if cells[index].casefold() not in (*_NO_COORDINATE, "point empty"):
+            raise context.error(f"{quoted(cells[index])} is not a position", rows[index].line)
+    first = next(filter(None, cells))
+    if is_wkt(first):
+        system = first.partition(";")[0] if ";" in first else "4326"
+        return Placement(points, is_geographic_system(system) and are_degrees(points))
+    if not are_degrees(points) and not are_degrees(points := points[:, ::-1].copy()):
+        raise context.error(f"the positions under {quoted(heading)} are not degrees; give x and y a column each")
+    context.note(f"took {quoted(first)} for latitude {points[cells.index(first), 1]:g}, and the others alike")
+    return Placement(points, True)
 
 
 def flags_in(rows: list[Row], place: int, flag: str, context: Context) -> Array:
     for row in rows:
-        if row.cell(place).casefold() not in _YES | _NO:
+        if row.cell(place) and flag_in(row.cell(place)) is None:
             raise context.error(f"'{flag}' takes yes or no, not {quoted(row.cell(place))}", row.line)
-    return np.array([row.cell(place).casefold() in _YES for row in rows])
+    return np.array([bool(flag_in(row.cell(place))) for row in rows])
 
 
 def _values(cells: list[str], table: Table) -> Sequence[Any]:

@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
-from mincds.model.coordinates import plain_word
+from mincds.model.coordinates import plain_word, words_of
 
 _THING = r"(?:node|vertex|site|sensor|mote|station|device|router|host|bus|user|point|end|endpoint|city|ap)"
-_ID = r"(?:id|name|label|no|nr|number|address|addr)"
+_ID = r"(?:id|name|label|no|nr|num|number|address|addr|ip|mac|ieeeaddr)"
 _DIRECTED_PAIRS = (
     ("source|src", "target|tgt|dest|dst|destination|sink"),
     ("from|f", "to|t"),
-    ("start|origin", "end|destination|dest"),
+    ("start|origin|lasthop", "end|destination|dest"),
     ("tail", "head"),
     ("parent", "child"),
     ("sender|tx|transmitter", "receiver|rx|recipient"),
@@ -27,11 +28,57 @@ _ENDS = [
 ]
 _LETTER_PAIRS = (["u", "v"], ["i", "j"], ["a", "b"], ["v1", "v2"], ["n1", "n2"])
 _IDENTIFIER = re.compile(f"{_THING}?{_ID}|{_THING}")
+_NEIGHBOURS = re.compile(
+    r"(?:neighbou?r|peer|link|connection)(?:s|ids|list)|adjacent|adjacency|(?:connected|linked|links)to|hears"
+)
+# The last word of a key that identifies a node, the surest first.
+_NAMING_WORDS = (
+    "vertex",
+    "id",
+    "nodeid",
+    "key",
+    "addr",
+    "mac",
+    "num",
+    "number",
+    "no",
+    "nr",
+    "name",
+    "hostname",
+    "label",
+    "title",
+    "index",
+    "idx",
+    "uid",
+    "uuid",
+    "address",
+    "ip",
+    "ref",
+    "code",
+)
+TOTALS = {
+    "total",
+    "totals",
+    "grandtotal",
+    "subtotal",
+    "sum",
+    "summe",
+    "gesamt",
+    "gesamtergebnis",
+    "somme",
+    "totale",
+    "totaal",
+}
 _HEADING_WORD = re.compile(f"(?<![a-z])(?:{_THING}|{_ID}|source|target|from|to)(?![a-z])")
 
 
 def end_columns(headings: Sequence[str]) -> dict[str, int]:
     """The places of a link's two ends, or nothing."""
+    return dict(_end_columns(tuple(headings)))
+
+
+@lru_cache(maxsize=256)
+def _end_columns(headings: tuple[str, ...]) -> dict[str, int]:
     words = [plain_word(heading) for heading in headings]
     for patterns in _ENDS:
         places = [[place for place, word in enumerate(words) if re.fullmatch(pattern, word)] for pattern in patterns]
@@ -57,3 +104,15 @@ def identifier_column(headings: Sequence[str]) -> int | None:
 def heading_words(cell: str) -> set[str]:
     """The words in a cell that headings tend to hold."""
     return set(_HEADING_WORD.findall(cell.casefold()))
+
+
+def neighbours_column(headings: Sequence[str]) -> int | None:
+    return next((place for place, heading in enumerate(headings) if _NEIGHBOURS.fullmatch(plain_word(heading))), None)
+
+
+@lru_cache(maxsize=256)
+def ranked_identifiers(keys: tuple[str, ...]) -> list[str]:
+    """The keys of a record that may name its node, the likeliest first. Do not change the list."""
+    last_words = {key: (words_of(key) or [""])[-1] for key in keys}
+    ranks = {key: _NAMING_WORDS.index(word) for key, word in last_words.items() if word in _NAMING_WORDS}
+    return sorted(ranks, key=lambda key: (key == "feature_id", key.count("."), ranks[key], len(key)))

@@ -43,9 +43,11 @@ def check_writable(path: Path) -> None:
 
 
 def check_not_an_input(path: Path, inputs: Iterable[str | None]) -> None:
+    """Standard input counts too, since the shell may have opened that very file for it."""
     for name in filter(None, inputs):
-        if path.is_file() and Path(name).is_file() and path.samefile(name):
-            raise InputError(f"cannot write {printable(path)}: it is an input of this run, and would be lost")
+        with contextlib.suppress(OSError):
+            if path.is_file() and os.path.samestat(path.stat(), os.fstat(0) if name == "-" else Path(name).stat()):
+                raise InputError(f"cannot write {printable(path)}: it is an input of this run, and would be lost")
 
 
 @contextlib.contextmanager

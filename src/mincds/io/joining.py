@@ -1,0 +1,66 @@
+"""Joins the nodes of a second file to a graph. Where both have a value, the second file's wins."""
+
+from collections.abc import Hashable, Sequence
+
+import numpy as np
+
+from mincds.io.context import Context
+from mincds.io.draft import Draft
+from mincds.io.tables.mangled import without_decimals
+from mincds.io.tables.nodes import with_lone_vertices
+from mincds.io.tables.sheets import cell_text
+from mincds.io.tables.vocabulary import ranked_identifiers
+from mincds.model.coordinates import Placement
+from mincds.model.graph import Array
+from mincds.model.names import NameIndex
+from mincds.model.text import counted, listed, quoted
+
+
+def join(draft: Draft, nodes: Draft, context: Context) -> None:
+    names, found = _matched(draft, nodes, context)
+    if lone := [name for name, vertex in zip(names, found, strict=True) if vertex is None]:
+        context.note(f"added {counted(len(lone), 'lone vertex')} that no link names: {listed(lone)}")
+    fresh = iter(range(len(draft.names), len(draft.names) + len(lone)))
+    vertices = np.array([next(fresh) if vertex is None else vertex for vertex in found], np.int64)
+    size = len(with_lone_vertices(draft, lone).names)
+    for key, column in nodes.attributes.items():
+        values = list(draft.attributes.get(key, [None] * size))
+        for vertex, value in zip(vertices.tolist(), column, strict=True):
+            values[vertex] = values[vertex] if value is None else value
+        draft.attributes[key] = values
+    for role, mask in nodes.roles.items():
+        draft.add_role(role, np.isin(np.arange(size), vertices[mask]))
+    draft.placement = _joined_placement(draft.placement, nodes.placement, vertices, size)
+
+
+def _matched(draft: Draft, nodes: Draft, context: Context) -> tuple[Sequence[Hashable], list[int | None]]:
+    """The second file's names and their vertices. If none is in the graph, the links may use another of its columns."""
+    index = NameIndex(draft.names, draft.attributes)
+    plain = NameIndex([without_decimals(str(name)) for name in draft.names])
+
+    def vertices_of(names: Sequence[Hashable]) -> list[int | None]:
+        found = [index.find(name) for name in names]
+        loose = [
+            plain.find(without_decimals(str(name))) if at is None else at for name, at in zip(names, found, strict=True)
+        ]
+        known = [vertex for vertex in loose if vertex is not None]
+        return loose if len(set(known)) == len(known) else found
+
+    found = vertices_of(nodes.names)
+    for key in ranked_identifiers(tuple(map(str, nodes.attributes))) if set(found) == {None} else ():
+        names = [cell_text(value) for value in nodes.attributes[key]]
+        if all(names) and len(set(names)) == len(names) and set(vertices_of(names)) != {None}:
+            context.note(f"the links name the nodes by their {quoted(key)}")
+            return names, vertices_of(names)
+    return nodes.names, found
+
+
+def _joined_placement(own: Placement, added: Placement, vertices: Array, size: int) -> Placement:
+    if added.positions is None:
+        return own
+    points = np.full((size, added.positions.shape[1]), np.nan)
+    if own.positions is not None and own.geographic == added.geographic and own.positions.shape == points.shape:
+        points[:] = own.positions
+    is_given = ~np.isnan(added.positions[:, :2]).any(axis=1)
+    points[vertices[is_given]] = added.positions[is_given]
+    return Placement(points, added.geographic)

@@ -1,0 +1,112 @@
+"""Makes links from positions and a radius, once it is settled what the positions mean."""
+
+import math
+import re
+
+import numpy as np
+
+from mincds.io.context import Context
+from mincds.io.draft import Coded, Draft
+from mincds.io.tables.table import to_number
+from mincds.model.coordinates import Placement, are_degrees
+from mincds.model.geometry import connecting_radius, distances, pairs_within
+from mincds.model.graph import Array
+from mincds.model.names import attribute_named
+from mincds.model.text import counted, listed, quoted
+
+_MOST_SITES_FOR_A_HINT = 20_000
+_LEAST_METRES = 2  # No radio's range is shorter, so a smaller radius is in the unit of the coordinates.
+
+
+def drop_missing_fixes(draft: Draft, context: Context) -> None:
+    """A receiver without a fix reports 0, 0. That is a real place only among others close by, as on a made-up map."""
+    points = draft.placement.positions
+    if points is None or not draft.placement.geographic:
+        return
+    at_zero = (points[:, :2] == 0).all(axis=1)
+    if at_zero.any() and not (np.abs(points[~at_zero, :2]) < 1).all(axis=1).any():
+        context.note(f"took 0, 0 for no position, as a receiver without a fix reports it: {_named(draft, at_zero)}")
+        draft.placement = Placement(np.where(at_zero[:, None], np.nan, points), True)
+
+
+def _named(draft: Draft, mask: Array) -> str:
+    return listed([draft.names[place] for place in np.flatnonzero(mask).tolist()])
+
+
+def refuse_without_radius(draft: Draft, context: Context) -> None:
+    if draft.placement.positions is None:
+        raise context.error("the file lists nodes, but no links and no positions; pass it with --nodes")
+    radius = connecting_radius(draft.placement) if len(draft.names) <= _MOST_SITES_FOR_A_HINT else None
+    hint = f" ({rounded_up(radius):g}{' m' * draft.placement.geographic} connects them all)" if radius else ""
+    raise context.error(f"the file holds positions and no links; --radius says how far a link reaches{hint}")
+
+
+def rounded_up(radius: float) -> float:
+    """To four digits, so that the radius as printed still connects."""
+    unit = 10.0 ** (math.floor(math.log10(radius)) - 3) if radius else 1
+    return float(f"{math.ceil(radius / unit - 1e-7) * unit:.6g}")
+
+
+def link_within_radius(draft: Draft, context: Context) -> None:
+    if len(draft.ends) or draft.placement.positions is None:
+        fault = "has its own edges" if len(draft.ends) else "has no positions"
+        raise context.error(f"--radius is for a table of positions, but this is {draft.format} and {fault}")
+    radius = _ranges(draft, context.radius, context) if isinstance(context.radius, str) else context.radius
+    assert radius is not None
+    if not draft.placement.geographic and context.columns is None:
+        _take_degrees_for_degrees(draft, float(np.nanmedian(radius)), context)
+    drop_missing_fixes(draft, context)
+    if (unplaced := np.isnan(draft.placement.positions).any(axis=1)).any():
+        context.note(
+            f"{counted(int(unplaced.sum()), 'vertex')} without a position, and so without links: {_named(draft, unplaced)}"
+        )
+    draft.ends = pairs_within(draft.placement, radius, lambda edges: context.check("edges", edges))
+    draft.is_symmetric, draft.link_attributes = True, {}
+    if context.wants("length"):
+        draft.link_attributes["length"] = Coded(
+            distances(draft.placement, draft.ends).tolist(), np.arange(len(draft.ends))
+        )
+    if len(draft.ends) == 0 and len(draft.names) > 1:
+        unit = "metres" if draft.placement.geographic else "the unit of the coordinates"
+        context.note(f"no two positions are within the radius, which is in {unit}")
+
+
+def _ranges(draft: Draft, name: str, context: Context) -> Array:
+    values = draft.attributes[attribute_named(name, list(draft.attributes), "--radius")]
+    ranges = np.array([math.nan if value in (None, "") else to_number(str(value)) for value in values])
+    for place in np.flatnonzero(~(ranges >= 0)).tolist():
+        if values[place] not in (None, ""):
+            raise context.error(
+                f"the range of {quoted(draft.names[place])} is no number of 0 or more: {quoted(values[place])}"
+            )
+    if np.isnan(ranges).all():
+        raise context.error(f"no vertex has a {quoted(name)}")
+    if (lacking := np.isnan(ranges)).any():
+        context.note(
+            f"{counted(int(lacking.sum()), 'vertex')} without a range, and so without links: {_named(draft, lacking)}"
+        )
+    return ranges
+
+
+def _take_degrees_for_degrees(draft: Draft, radius: float, context: Context) -> None:
+    """GIS programs head longitude and latitude X and Y. Taken for metres, a whole town lies within one radius."""
+    assert draft.placement.positions is not None
+    points = draft.placement.positions[:, :2]
+    known = points[np.isfinite(points).all(axis=1) & points.any(axis=1)]
+    is_swapped = not are_degrees(known)
+    if len(known) < 2 or radius < _LEAST_METRES or (is_swapped and not are_degrees(known[:, ::-1])):
+        return
+    extent = float(np.hypot(*np.subtract(*np.percentile(known, [95, 5], axis=0))))
+    is_fine = np.mean(np.abs(known * 100 - np.round(known * 100)) > 1e-6) >= 0.4  # more than two decimals
+    is_far_out = np.hypot(*np.median(known, axis=0)) > 3 * extent
+    if not is_fine or radius < extent or not (is_far_out or radius > 10 * extent):
+        return
+    x, y = (draft.columns.get(axis, axis) for axis in "xy")
+    if not all(re.search(axis, heading, re.IGNORECASE) for axis, heading in (("x|east", x), ("y|north", y))):
+        raise context.error("the positions look like degrees; say which is which, as in --columns lat=2,lon=3")
+    longitude, latitude = (y, x) if is_swapped else (x, y)
+    context.note(
+        f"took {quoted(longitude)} and {quoted(latitude)} for degrees of longitude and latitude, and the radius for "
+        f"metres (--columns x={x},y={y} says otherwise)"
+    )
+    draft.placement = Placement(points[:, ::-1].copy() if is_swapped else points.copy(), True)

@@ -1,0 +1,57 @@
+"""The options of reading a graph. `read_graph`, `batch` and the flags follow from this declaration."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Protocol, TypedDict
+
+from mincds.model.keywords import Flag
+
+DEFAULT_LIMITS = {"vertices": 20_000_000, "edges": 100_000_000, "bytes": 2 * 1024**3, "nesting": 32}
+
+
+class _Stream(Protocol):
+    def read(self, size: int, /) -> str | bytes: ...
+
+
+class _Frame(Protocol):
+    def itertuples(self) -> object: ...
+
+
+Source = str | os.PathLike[str] | _Stream | _Frame
+
+
+def _limit(kind: str, what: str) -> Flag:
+    return Flag(int, "N", f"Move the limit on {what}.", default=DEFAULT_LIMITS[kind])
+
+
+class ReadOptions(TypedDict, total=False):
+    radius: Annotated[
+        float | str | None,
+        Flag(
+            str,
+            "R|NAME",
+            "Link positions this near (metres for lat/lon), or within each node's own range, from this column.",
+        ),
+    ]
+    nodes: Annotated[Source | None, Flag(str, "FILE", "A second file with the nodes' positions, costs and roles.")]
+    where: Annotated[
+        Sequence[str] | None,
+        Flag(
+            list[str],
+            "SUBJECT:CONDITION",
+            "Keep each link or node that meets it, or make it required, forbidden, optional or a gateway: link:type=wifi, 'link:snr>=-7', gateway:uplink=yes. May repeat.",
+        ),
+    ]
+    mutual: Annotated[bool, Flag(bool, None, "Keep a link only if it is listed in both directions.", default=False)]
+    format: Annotated[str | None, Flag(str, "NAME", "Overrule the detected format.")]
+    columns: Annotated[
+        str | Sequence[str | int] | Mapping[str, str | int] | None,
+        Flag(str, "A,B", "The link's two ends, or id=A,x=B,y=C."),
+    ]
+    header: Annotated[bool | None, Flag(bool, None, "Whether the first row is a header.", "--header/--no-header")]
+    encoding: Annotated[str | None, Flag(str, "NAME", "Overrule the detected encoding.")]
+    sheet: Annotated[str | None, Flag(str, "NAME", "The sheet of a workbook.")]
+    max_vertices: Annotated[int, _limit("vertices", "vertices")]
+    max_edges: Annotated[int, _limit("edges", "edges")]
+    max_bytes: Annotated[int, _limit("bytes", "unpacked size")]
+    max_nesting: Annotated[int, _limit("nesting", "nesting")]
