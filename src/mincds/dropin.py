@@ -6,10 +6,10 @@ import numpy as np
 
 from mincds.algorithms.construct.greedy import greedy_backbone
 from mincds.algorithms.construct.growth import grown_backbone
+from mincds.algorithms.construct.prune import minimal
 from mincds.algorithms.problem import Problem
 from mincds.io.objects import networkx_rows
 from mincds.kernels.lists import make_lists, renamed_graph, row_of_each_item
-from mincds.solving.auto import minimal
 
 
 def connected_dominating_set(

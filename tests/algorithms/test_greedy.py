@@ -7,8 +7,8 @@ from hypothesis import given
 
 import mincds
 from mincds.algorithms.construct.greedy import greedy_chain
+from mincds.algorithms.construct.prune import minimal
 from mincds.experiments.generators import generate
-from mincds.solving.auto import minimal
 
 import oracles
 from strategies import graphs, problem_for, vertices_in

@@ -12,8 +12,8 @@ from hypothesis import given
 
 import mincds
 from mincds.algorithms.bounds.ascent import Ascent
-from mincds.algorithms.bounds.relaxation import tighten_bounds
 from mincds.algorithms.bounds.separators import SeparatorFinder
+from mincds.algorithms.bounds.tighten import Budget, tighten_bounds
 from mincds.algorithms.exact.proof import Part, attempt
 from mincds.algorithms.reductions import reduced, unreduced
 from mincds.algorithms.run import Run
@@ -42,6 +42,10 @@ def _poor_run(graph, **terms):
     return run
 
 
+def _part(run, reduction, component):
+    return Part(reduction, component, reduction.terminals(run.problem))
+
+
 def _by_scip_alone(graph, reduce, **terms):
     optima = [_by_one_model(graph, reduce, has_tree, terms) for has_tree in (False, True)]
     assert optima[0] == pytest.approx(optima[1], rel=1e-8, abs=0)
@@ -54,7 +58,7 @@ def _by_one_model(graph, reduce, has_tree, terms):
     reduction = reduce(run.problem)
     run.offer(reduction.expanded(reduction.projected(run.best)))
     for component in range(run.problem.components):
-        attempt(run, Part(reduction, component), has_tree, 0, math.inf)
+        attempt(run, _part(run, reduction, component), has_tree, 0, math.inf)
     assert run.is_proven
     assert oracles.is_backbone(graph, [list(graph)[vertex] for vertex in vertices_in(run.best)])
     return run.lower_bound
@@ -90,8 +94,8 @@ def test_the_relaxation_never_passes_the_optimum(case):
     graph, terms, least = case
     for reduce in (reduced, unreduced):
         run = _poor_run(graph, **terms)
-        instance = reduce(run.problem).instance
-        tighten_bounds(run, instance, np.ones(instance.sites, bool), 0.05)
+        reduction = reduce(run.problem)
+        tighten_bounds(run, reduction, np.ones(reduction.instance.sites, bool), Budget(run, 0.05, is_clocked=False))
         assert run.bounds.sum() <= least * (1 + 1e-9)
 
 
@@ -130,7 +134,7 @@ def test_an_error_in_a_callback_surfaces_and_proves_nothing(monkeypatch):
     monkeypatch.setattr(SeparatorFinder, "violated", fail)
     run = _poor_run(nx.grid_2d_graph(7, 7))
     with pytest.raises(ZeroDivisionError):
-        attempt(run, Part(unreduced(run.problem), 0), False, 0, math.inf)
+        attempt(run, _part(run, unreduced(run.problem), 0), False, 0, math.inf)
     assert not run.is_proven
 
 
@@ -149,7 +153,7 @@ def test_a_solve_that_was_cut_short_proves_nothing_later(has_tree, seconds, node
     run = _poor_run(GRIDS)
     reduction = reduced(run.problem)
     for component in range(3):
-        attempt(run, Part(reduction, component), has_tree, 0, run.seconds + seconds, nodes)
+        attempt(run, _part(run, reduction, component), has_tree, 0, run.seconds + seconds, nodes)
     assert not any(isinstance(one, pyscipopt.Eventhdlr) and one.model is not None for one in gc.get_objects())
     bounds = run.bounds.tolist()
     gc.collect()
@@ -160,7 +164,7 @@ def test_a_solve_that_was_cut_short_proves_nothing_later(has_tree, seconds, node
 def test_an_interrupted_solve_has_a_true_bound():
     run = _poor_run(GRIDS)
     run._callback = lambda _: True
-    attempt(run, Part(reduced(run.problem), 2), True, 0, math.inf)
+    attempt(run, _part(run, reduced(run.problem), 2), True, 0, math.inf)
     assert run.is_stopped
     assert run.bounds[2] <= GRID_OPTIMA[2]
 

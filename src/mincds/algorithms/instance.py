@@ -23,6 +23,7 @@ class Instance:
     cost: Array
     fixed: Array
     component: Array
+    serves_all: bool = True  # Every solution dominates every site. Optional vertices break that.
 
     @property
     def sites(self) -> int:
@@ -65,7 +66,7 @@ class Instance:
         component = np.empty(sites, np.int32)
         component[new] = self.component[old]
         cost, fixed = np.bincount(new, self.cost[old], sites), np.bincount(new, self.fixed[old], sites) > 0
-        return Instance(renamed_graph(self.links, new_site), covers, coverers, cost, fixed, component)
+        return Instance(renamed_graph(self.links, new_site), covers, coverers, cost, fixed, component, self.serves_all)
 
     def _renamed_cover(self, new_site: Array, sites: int, clients: Array) -> tuple[Lists, Lists]:
         # Sorting clients by site keeps what a move touches close together in memory.

@@ -19,11 +19,13 @@ from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.lists import (
     NONE,
     Lists,
+    concatenated,
     count_items,
     first_items,
     holds,
     inverse,
     length,
+    make_lists,
     numbering,
     row,
     row_lengths,
@@ -49,6 +51,17 @@ class Reduction:
 
     def expanded(self, chosen: Array) -> Array:
         return np.append(chosen, False)[self.site_of]
+
+    def terminals(self, problem: Problem) -> Lists:
+        """Sets that every solution meets: each fixed site, and the sites that would cover each vertex still open.
+
+        The clients are only the narrowest of these, which is enough to cover but too few for the tree's LP.
+        """
+        closed, fixed = with_self(problem.graph), np.flatnonzero(self.instance.fixed)
+        is_open = count_items(closed, self.expanded(self.instance.fixed), problem.size) == 0
+        order = np.flatnonzero(is_open)[np.argsort(self.stand_in[is_open], kind="stable")]
+        coverers = transposed(closed, self.site_of, inverse(order, problem.size))
+        return concatenated(make_lists(np.arange(len(fixed) + 1), fixed), coverers)
 
     def projected(self, backbone: Array) -> Array:
         """A solution of the instance that costs no more than the backbone."""

@@ -67,7 +67,7 @@ def _unit_disk(vertices: int, degree: float, rng: np.random.Generator) -> Graph:
     points, strays = np.empty((vertices, 2)), np.ones(vertices, bool)
     while True:
         points[strays] = rng.random((strays.sum(), 2)) * side
-        graph = _numbered(pairs_within(Placement(points), 1.0), vertices, positions=points)
+        graph = _numbered(pairs_within(Placement(points), 1.0), vertices, positions=points.copy())
         if graph.components == 1:
             return graph
         strays[:] = True

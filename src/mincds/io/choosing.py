@@ -82,9 +82,8 @@ def choose_links(draft: Draft, conditions: list[Condition], is_mutual: bool, con
         before = np.ones(len(draft.ends), bool) if kept is None else kept
         _count_missing(condition, is_missing[column.codes] & before, "link", context)
         kept = before & meets[column.codes]
-        context.note(
-            f"{condition.text} dropped {np.count_nonzero(before & ~kept):,} of {counted(int(np.count_nonzero(before)), 'link')}"
-        )
+        count, left = int(np.count_nonzero(before)), int(np.count_nonzero(kept))
+        context.note(f"{condition.text} dropped {count - left:,} of {counted(count, 'link')}")
         if before.any() and not kept.any():
             context.note(f"{condition.text} leaves no link ({condition.key}: {described(column.values, column.codes)})")
             had_links = False

@@ -81,7 +81,7 @@ def parse_conditions(where: str | Iterable[str] | None) -> list[Condition]:
 def _parsed(text: str) -> Condition:
     if not (match := _FORM.fullmatch(text)):
         raise InputError(
-            f"--where takes SUBJECT:CONDITION, as in link:type=wifi, not {quoted(text)}. In a shell, < and > need quotes"
+            f"--where takes SUBJECT:CONDITION, as in link:type=wifi, not {quoted(text)}. Quote < and > in a shell"
         )
     subject, sign, value = match[1].lower(), match[3].replace("==", "="), match[4]
     if subject not in SUBJECTS:

@@ -49,7 +49,7 @@ class Draft:
 
     def keep_nodes(self, kept: Array) -> None:
         """Their links go with them."""
-        self.keep_links(kept[self.ends].all(axis=1))
+        self.keep_links(kept[self.ends[:, 0]] & kept[self.ends[:, 1]])
         self.ends = (np.cumsum(kept, dtype=np.int32) - 1)[self.ends]
         places = np.flatnonzero(kept).tolist()
         self.names = [self.names[place] for place in places]

@@ -56,10 +56,9 @@ def link_within_radius(draft: Draft, context: Context) -> None:
     if not draft.placement.geographic and context.columns is None:
         _take_degrees_for_degrees(draft, float(np.nanmedian(radius)), context)
     drop_missing_fixes(draft, context)
-    if (unplaced := np.isnan(draft.placement.positions).any(axis=1)).any():
-        context.note(
-            f"{counted(int(unplaced.sum()), 'vertex')} without a position, and so without links: {_named(draft, unplaced)}"
-        )
+    if (unplaced := np.asarray(np.isnan(draft.placement.positions).any(axis=1))).any():
+        count = counted(int(unplaced.sum()), "vertex")
+        context.note(f"{count} without a position, and so without links: {_named(draft, unplaced)}")
     draft.ends = pairs_within(draft.placement, radius, lambda edges: context.check("edges", edges))
     draft.is_symmetric, draft.link_attributes = True, {}
     if context.wants("length"):

@@ -8,7 +8,7 @@ from mincds.kernels.compiled import helper
 from mincds.kernels.lists import NONE, Lists, inverse, make_lists
 from mincds.model.graph import Array
 
-UNLIMITED = 4.0
+UNLIMITED = 8.0
 _TRICKLE = 1e-4  # An arc with less room than this counts as full.
 
 
@@ -22,9 +22,10 @@ class Network(NamedTuple):
     queue: Array  # the nodes that it reached
     used: Array  # the arcs that carry flow
     is_used: Array
+    horizon: int  # A search that has reached this many nodes takes the last for a sink, so only near cuts are found.
 
 
-def new_network(tails: Array, heads: Array, nodes: int) -> tuple[Network, Array]:
+def new_network(tails: Array, heads: Array, nodes: int, horizon: int = 2**31) -> tuple[Network, Array]:
     """A network whose arcs have no limit yet, and the place in it of each."""
     forward, (tails, heads) = len(tails), (np.concatenate([tails, heads]), np.concatenate([heads, tails]))
     order = np.argsort(tails, kind="stable")
@@ -41,6 +42,7 @@ def new_network(tails: Array, heads: Array, nodes: int) -> tuple[Network, Array]
         queue=np.zeros(nodes, np.int32),
         used=np.zeros(len(order), np.int32),
         is_used=np.zeros(len(order), bool),
+        horizon=horizon,
     )
     return network, place[:forward]
 
@@ -91,7 +93,7 @@ def _search(network: Network, source: int) -> tuple[int, int]:
             if network.entered_by[target] == NONE and network.capacity[arc] - network.flow[arc] > _TRICKLE:
                 network.queue[tail], network.entered_by[target] = target, arc
                 tail += 1
-                if network.is_sink[target]:
+                if network.is_sink[target] or tail > network.horizon:
                     return target, tail
     return NONE, tail
 

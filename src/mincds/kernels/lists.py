@@ -155,3 +155,9 @@ def _count_items(lists: Lists, chosen: Array, counts: Array) -> None:
         if chosen[index]:
             for item in row(lists, index):
                 counts[item] += 1
+
+
+def closed_by_none(items: Array) -> Lists:
+    """The rows of a list in which NONE closes each."""
+    ends = np.flatnonzero(items == NONE)
+    return make_lists(np.append(0, ends - np.arange(len(ends))), items[items != NONE])

@@ -27,7 +27,8 @@ _POINT_ATTRIBUTES = ("pos", "position")
 _LONGEST_HEADING = 200
 _PART = r"\d{1,3}(?:[.,]\d+)?"
 _DEGREES = re.compile(
-    rf"([NSEW]?)\s*([-+]?)({_PART})\s*(?:[°º˚d: ]\s*(?:({_PART})\s*(?:['′’: ]\s*(?:({_PART})\s*(?:[\"″”]|'')?)?)?)?)?\s*([NSEW]?)",
+    rf"([NSEW]?)\s*([-+]?)({_PART})\s*"
+    rf"(?:[°º˚d: ]\s*(?:({_PART})\s*(?:['′’: ]\s*(?:({_PART})\s*(?:[\"″”]|'')?)?)?)?)?\s*([NSEW]?)",
     re.ASCII,
 )
 _REAL = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"

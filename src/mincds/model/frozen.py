@@ -2,7 +2,8 @@
 
 from typing import Any, NoReturn, TypeVar
 
-_Item, _Key = TypeVar("_Item"), TypeVar("_Key")
+_Item = TypeVar("_Item")
+_Key = TypeVar("_Key")
 
 
 def _refuse(*_: object, **__: object) -> NoReturn:

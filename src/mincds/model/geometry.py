@@ -95,7 +95,7 @@ def _spanning_links(points: Array) -> Array:
 
 
 def _shortest_ways_out(points: Array, piece: Array, count: int) -> Array:
-    """For all pieces but the largest. Two pieces differ in some bit of their numbers, so a tree for each bit will do."""
+    """For all pieces but the largest. Two pieces differ in a bit of their numbers, so a tree a bit will do."""
     from scipy.spatial import cKDTree
 
     asks = piece != np.bincount(piece).argmax()

@@ -9,7 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ParamSpec, TypeVar, get_args, get_type_hints
 
-_Parameters, _Answer = ParamSpec("_Parameters"), TypeVar("_Answer")
+_Parameters = ParamSpec("_Parameters")
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,8 @@ class ReadOptions(TypedDict, total=False):
         Flag(
             list[str],
             "SUBJECT:CONDITION",
-            "Keep each link or node that meets it, or make it required, forbidden, optional or a gateway: link:type=wifi, 'link:snr>=-7', gateway:uplink=yes. May repeat.",
+            "Keep each link or node that meets it, or make it required, forbidden, optional or a "
+            "gateway: link:type=wifi, 'link:snr>=-7', gateway:uplink=yes. May repeat.",
         ),
     ]
     mutual: Annotated[bool, Flag(bool, None, "Keep a link only if it is listed in both directions.", default=False)]

@@ -4,7 +4,7 @@ from mincds.algorithms.exact.proof import prove_components
 from mincds.algorithms.run import Run
 from mincds.algorithms.search.pace import sweep_seconds
 from mincds.model.graph import Array
-from mincds.solving.auto import Effort, first_steps, search
+from mincds.solving.steps import Effort, bound, first_steps, search
 
 _SEARCH_SHARE = 0.15  # of the time limit
 # SCIP proves an optimal incumbent far sooner than it finds one, so the search is generous.
@@ -17,6 +17,7 @@ def solve_exactly(run: Run, effort: Effort, earlier: Array | None) -> None:
     if reduction is None:
         return
     instance = reduction.instance
+    bound(run, reduction, effort, run.time_limit)
     if run.seconds_left < _BUILDING_SECONDS_PER_ITEM * instance.volume:
         search(run, reduction, effort, run.time_limit)
         return

@@ -42,7 +42,8 @@ def _evolve(run: Run, options: Options, start: Start) -> None:
 
 
 def _search(run: Run, options: Options, start: Start) -> None:
-    from mincds.solving.auto import Effort, solve_auto
+    from mincds.solving.auto import solve_auto
+    from mincds.solving.steps import Effort
 
     iterations = None if options.iterations is None else iterations_for(options.iterations, run.problem.size)
     effort = Effort(iterations, options.seed, options.workers)

@@ -55,11 +55,15 @@ def _call_the_steps_around_the_search() -> None:
     from mincds.algorithms.bounds.ascent import Ascent
     from mincds.algorithms.bounds.cuts import CutFinder
     from mincds.algorithms.bounds.separators import SeparatorFinder
+    from mincds.algorithms.bounds.tree.relaxation import TreeRelaxation
     from mincds.algorithms.construct.prune import call_rare_kernels
     from mincds.algorithms.reductions import reduced
     from mincds.algorithms.search.mend import mended
 
     instance = reduced(_torus()).instance
+    tree = TreeRelaxation(instance, np.ones(instance.sites, bool), instance.coverers)
+    tree.improve()
+    tree.add_rows()
     instance.pruned(np.ones(instance.sites, bool))
     call_rare_kernels(instance.links)
     mended(instance, np.arange(instance.sites) == 0, np.ones(instance.sites + 1, np.int64))

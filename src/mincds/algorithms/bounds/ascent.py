@@ -14,6 +14,7 @@ from mincds.kernels.heap import Heap, demote_top, new_heap, top
 from mincds.kernels.lists import (
     NONE,
     Lists,
+    closed_by_none,
     concatenated,
     first_items,
     length,
@@ -26,7 +27,7 @@ from mincds.model.graph import Array
 
 _PATIENCE = 1.25  # A cut waits if it is this much wider than the narrowest. Narrow cuts use up the fewest arcs.
 _SLICE_WORK = 3_000_000
-_WORK, _KEPT = range(2)
+_WORK, _KEPT, _REACHED = range(3)
 
 
 class _Arcs(NamedTuple):
@@ -58,12 +59,12 @@ class _Sweep(NamedTuple):
     met: Array  # by terminal: its stamp << 32, plus how many of its sites were reached
     stamp: Array
     tally: Array
-    kept: Array  # the cuts charged, each closed by NONE, as far as there is room
+    kept: Array  # the sets charged, each closed by NONE, as far as there is room
 
 
 def possible_roots(instance: Instance) -> Array:
     """Sites of which every solution holds one in each component: a fixed site, or else a client's coverers."""
-    sites = _terminal_sites(instance)
+    sites = terminal_sites(instance)
     first = first_items(sites)
     by_merit = np.lexsort((-row_lengths(instance.links)[first], row_lengths(sites)))
     is_best = np.zeros(len(first), bool)
@@ -71,13 +72,13 @@ def possible_roots(instance: Instance) -> Array:
     return sites.items[np.repeat(is_best, row_lengths(sites))].astype(np.int64)
 
 
-def _terminal_sites(instance: Instance) -> Lists:
+def terminal_sites(instance: Instance) -> Lists:
     fixed = np.flatnonzero(instance.fixed)
     return concatenated(make_lists(np.arange(len(fixed) + 1), fixed), instance.coverers)
 
 
 class Ascent:
-    def __init__(self, instance: Instance, room_for_cuts: int = 0) -> None:
+    def __init__(self, instance: Instance, room_for_sets: int = 0) -> None:
         roots, cost, sites = possible_roots(instance), instance.open_cost, instance.sites
         unspent = np.concatenate([np.repeat(cost, row_lengths(instance.links)), cost[roots]])
         root_arc = np.full(sites, NONE, np.int32)
@@ -91,8 +92,8 @@ class Ascent:
             cut=np.zeros(len(unspent), np.int32),
             met=np.zeros(len(self._component), np.int64),
             stamp=np.zeros(1, np.int64),
-            tally=np.zeros(2, np.int64),
-            kept=np.zeros(room_for_cuts, np.int32),
+            tally=np.zeros(3, np.int64),
+            kept=np.zeros(room_for_sets, np.int32),
         )
 
     def advance(self, most_work: float) -> bool:
@@ -104,12 +105,13 @@ class Ascent:
         """On the cost beyond that of the fixed sites."""
         return np.bincount(self._component, self._terminals.charge, components)
 
-    def cuts(self) -> Array:
-        return self._sweep.kept[: self._sweep.tally[_KEPT]]
+    def sets(self) -> Lists:
+        """The sets of sites that were charged, beyond the terminals themselves."""
+        return closed_by_none(self._sweep.kept[: self._sweep.tally[_KEPT]])
 
 
 def _new_terminals(instance: Instance) -> _Terminals:
-    sites, fixed = _terminal_sites(instance), int(instance.fixed.sum())
+    sites, fixed = terminal_sites(instance), int(instance.fixed.sum())
     width = np.ones(fixed + instance.clients, np.int32)
     of_fixed = numbering(instance.fixed)
     return _Terminals(sites, instance.covers, fixed, of_fixed, new_heap(width), width, np.zeros(len(width)))
@@ -122,6 +124,7 @@ def _ascend(arcs: _Arcs, terminals: _Terminals, sweep: _Sweep, until: int) -> bo
         width = _find_cut(arcs, terminals, sweep, terminal)
         if 0 < width <= _PATIENCE * terminals.width[terminal]:
             terminals.charge[terminal] += _charge(arcs, sweep, width)
+            _keep_set(sweep, length(terminals.sites, terminal))
         terminals.width[terminal] = width
         demote_top(terminals.heap, 1 / width if width else 0.0)
     return terminals.width[top(terminals.heap)] > 0
@@ -151,6 +154,7 @@ def _find_cut(arcs: _Arcs, terminals: _Terminals, sweep: _Sweep, terminal: int) 
                 return 0
             sweep.cut[width] = arcs.root_arc[site]
             width += 1
+    sweep.tally[_REACHED] = tail
     return _without_inner_arcs(arcs, sweep, width)
 
 
@@ -192,13 +196,18 @@ def _without_inner_arcs(arcs: _Arcs, sweep: _Sweep, listed: int) -> int:
 
 @helper
 def _charge(arcs: _Arcs, sweep: _Sweep, width: int) -> float:
-    least, kept = np.inf, sweep.tally[_KEPT]
+    least = np.inf
     for arc in sweep.cut[:width]:
         least = min(least, arcs.unspent[arc])
     for arc in sweep.cut[:width]:
         arcs.unspent[arc] -= least
-    if kept + width < len(sweep.kept):
-        for place in range(width + 1):
-            sweep.kept[kept + place] = sweep.cut[place] if place < width else NONE
-        sweep.tally[_KEPT] += width + 1
     return least
+
+
+@helper
+def _keep_set(sweep: _Sweep, terminal_size: int) -> None:
+    kept, size = sweep.tally[_KEPT], sweep.tally[_REACHED]
+    if terminal_size < size and kept + size < len(sweep.kept):
+        for place in range(size + 1):
+            sweep.kept[kept + place] = sweep.queue[place] if place < size else NONE
+        sweep.tally[_KEPT] += size + 1

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mincds.algorithms.problem import Problem
 from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.lists import NONE, Lists, count_items, inverse, renamed_graph, row, row_count, selected
+from mincds.kernels.lists import NONE, Lists, count_items, inverse, renamed_graph, row, row_count, selected, with_self
 from mincds.kernels.pieces import Flood, drain, flood_without, new_flood
 from mincds.kernels.traversal import breadth_first, cut_vertices
 from mincds.kernels.unionfind import find
@@ -146,3 +147,15 @@ def _put_back(backbone: _Backbone, taken: Array, pieces: Array) -> None:
                     pieces[piece], backbone.member[vertex] = first, True
                 first = piece if first == NONE else first
         _count(backbone, vertex, int(backbone.member[vertex]))
+
+
+def minimal(problem: Problem, backbone: Array) -> Array:
+    """The same for a whole problem."""
+    if problem.is_scattered:
+        order = problem.deep_trees.order
+        return _minimal_as_numbered(problem.in_tree_order, backbone[order])[inverse(order, problem.size)]
+    return _minimal_as_numbered(problem, backbone)
+
+
+def _minimal_as_numbered(problem: Problem, backbone: Array) -> Array:
+    return pruned(problem.graph, with_self(problem.graph), problem.size, backbone, problem.cost, problem.required)

@@ -9,19 +9,19 @@ from typing import Any
 import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, quicksum
+from scipy.sparse import diags_array, hstack
 
-from mincds.algorithms.bounds.ascent import Ascent, possible_roots
-from mincds.algorithms.bounds.rows import first_rows
+from mincds.algorithms.bounds.ascent import possible_roots
+from mincds.algorithms.bounds.rows import Row, Rows, as_matrix, first_rows
+from mincds.algorithms.exact.head_start import HeadStart
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.problem import grain_of
-from mincds.kernels.flow import parts_of
 from mincds.kernels.lists import row_of_each_item
 from mincds.model.graph import Array
 
 _LARGEST_WHOLE_OBJECTIVE = 1e11  # Beyond this, floating point is too coarse to tell whole numbers apart.
 _SCALED_OBJECTIVE = 1e4
 _RELATIVE_GAP = 1e-9
-_ASCENT_PASSES, _ASCENT_ENTRIES_PER_ITEM = 300, 5
 _BOUND_TOLERANCE = 1e-7
 # A small instance is decided by many quick nodes. A large one needs SCIP's own cuts and its strong branching.
 _MOST_SITES_TO_ENUMERATE = 300
@@ -74,22 +74,22 @@ class Program:
         return self.fixed_cost + self.unit * min(max(objective, 0), self.to_beat)
 
 
-def new_program(model: Any, instance: Instance, incumbent: Array, has_tree: bool, poll: Callable[[], None]) -> Program:
+def new_program(
+    model: Any, instance: Instance, incumbent: Array, start: HeadStart, has_tree: bool, poll: Callable[[], None]
+) -> Program:
     cost = instance.open_cost
     to_beat, grain = float(cost[incumbent].sum()), grain_of(cost)
     is_whole = grain > 0 and to_beat <= _LARGEST_WHOLE_OBJECTIVE * grain
     unit = grain if is_whole else (to_beat or 1) / _SCALED_OBJECTIVE
     # A site dearer than the whole incumbent is of no use, and its cost would only upset the arithmetic.
+    is_usable = (cost <= to_beat) & ~start.is_useless
     chosen = [
-        model.addVar(vtype="B", lb=int(is_fixed), ub=int(price <= to_beat), obj=min(price, to_beat) / unit)
-        for price, is_fixed in zip(cost.tolist(), instance.fixed.tolist(), strict=True)
+        model.addVar(vtype="B", lb=int(is_fixed), ub=int(usable), obj=min(price, to_beat) / unit)
+        for price, is_fixed, usable in zip(cost.tolist(), instance.fixed.tolist(), is_usable.tolist(), strict=True)
     ]
-    rows = first_rows(instance)
-    for sites in np.split(rows.indices, rows.indptr[1:-1]) if rows.shape[0] else ():
-        poll()
-        model.addCons(quicksum(chosen[site] for site in sites.tolist()) >= 1)
+    add_rows(model, chosen, first_rows(instance).each(), poll)
     roots = possible_roots(instance)
-    arcs = _add_tree(model, chosen, instance, roots, poll) if has_tree else []
+    arcs = _add_tree(model, chosen, instance, roots, start, poll) if has_tree else []
     if is_whole:
         model.setObjIntegral()
         model.setParam("misc/scaleobj", False)  # It would take costs that agree in nine digits for equal.
@@ -97,14 +97,6 @@ def new_program(model: Any, instance: Instance, incumbent: Array, has_tree: bool
     # Fractional costs are least to within SCIP's tolerances. Whole ones are promised exactly, or not at all.
     doubt = _BOUND_TOLERANCE if grain and not is_whole else 0.0
     return Program(model, chosen, arcs, roots, instance.cost_of(instance.fixed), unit, to_beat / unit, doubt)
-
-
-def _cuts_of_ascent(instance: Instance) -> list[Array]:
-    """With these, the first LP is as strong as dual ascent."""
-    ascent = Ascent(instance, _ASCENT_ENTRIES_PER_ITEM * instance.volume)
-    while ascent.advance(_ASCENT_PASSES * instance.volume):
-        pass
-    return parts_of(ascent.cuts())
 
 
 @contextlib.contextmanager
@@ -127,23 +119,40 @@ def _configure(model: Any, seed: int, has_many_sites: bool) -> None:
     model.setParams(_SOUNDNESS | _HOUSEKEEPING | {"randomization/randomseedshift": seed % 2**30})
 
 
-def _add_tree(model: Any, chosen: list[Any], instance: Instance, roots: Array, poll: Callable[[], None]) -> list[Any]:
+def _add_tree(
+    model: Any, chosen: list[Any], instance: Instance, roots: Array, start: HeadStart, poll: Callable[[], None]
+) -> list[Any]:
     """Each chosen site has one parent or is the root, and a link serves one way and only between chosen sites."""
     tails, heads = row_of_each_item(instance.links), instance.links.items
-    arcs = [model.addVar(ub=1) for _ in range(len(heads))]
+    arcs = [model.addVar(ub=int(not is_useless)) for is_useless in start.is_useless_arc.tolist()]
     opposite = np.argsort(heads, kind="stable")
     for arc in np.flatnonzero(tails < heads).tolist():
         poll()
         for end in (tails[arc], heads[arc]):
             model.addCons(arcs[arc] + arcs[opposite[arc]] <= chosen[end])
-    is_root = {site: model.addVar(ub=1) for site in roots.tolist()}
+    is_root = dict(zip(roots.tolist(), arcs[len(heads) :], strict=True))
     model.addCons(quicksum(is_root.values()) == 1)
     for place, site in enumerate(is_root):  # Of the possible roots, the first that is chosen is the root.
         model.addCons(quicksum(list(is_root.values())[: place + 1]) >= chosen[site])
     for site, (first, end) in enumerate(itertools.pairwise(instance.links.starts.tolist())):
         model.addCons(quicksum(arcs[first:end]) + is_root.get(site, 0) == chosen[site])
-    arcs += is_root.values()
-    for cut in _cuts_of_ascent(instance):
-        poll()
-        model.addCons(quicksum(arcs[arc] for arc in cut.tolist()) >= 1, removable=True)
+    add_rows(model, arcs, _leaving_arcs(instance, roots, start).each(), poll, removable=True)
     return arcs
+
+
+def _leaving_arcs(instance: Instance, roots: Array, start: HeadStart) -> Rows:
+    sets, links = as_matrix(start.sets, instance.sites).tocsc(), instance.links
+    from_inside = sets[:, row_of_each_item(links)]
+    leaving = hstack([from_inside - from_inside.multiply(sets[:, links.items]), sets[:, roots]], format="csr")
+    leaving = leaving @ diags_array(1.0 - start.is_useless_arc)
+    leaving.eliminate_zeros()
+    return Rows(leaving, np.ones(leaving.shape[0]))
+
+
+def add_rows(
+    model: Any, variables: list[Any], rows: list[Row], poll: Callable[[], None], removable: bool = False
+) -> None:
+    for row in rows:
+        poll()
+        terms = quicksum(weight * variables[index] for index, weight in row.entries())
+        model.addCons(terms >= row.least, removable=removable)

@@ -1,32 +1,36 @@
 """Runs SCIP on the components that are still open, and hands its solutions and bounds to the run."""
 
 import math
+import os
 
 import numpy as np
 from pyscipopt import SCIP_STAGE
 
 from mincds.algorithms.exact.callbacks import Connectivity, Watch
+from mincds.algorithms.exact.head_start import HeadStart, head_start
 from mincds.algorithms.exact.model import Program, new_model, new_program
 from mincds.algorithms.reductions import Reduction
 from mincds.algorithms.run import Run
 from mincds.algorithms.structure import is_geometric, is_sparse
+from mincds.kernels.lists import Lists, first_items, make_lists, selected
 from mincds.model.graph import Array
 
 _GEOMETRIC_LINKS = 9  # per site: up to here, a geometric graph's model has a tree too
 # A small one of those is first tried without the tree, which often settles it sooner.
 _MOST_SITES_FOR_TRIAL, _TRIAL_SHARE, _TRIAL_NODES = 130, 0.3, 15_000
+_HEAD_START_SHARE = 0.1
 _AFTER_ALL_OTHERS = -5_000_000  # of SCIP's handlers, so that ours sees only 0/1 solutions that cover every client
 
 
 def prove_components(run: Run, reduction: Reduction, seed: int, until: float) -> None:
     instance = reduction.instance
     sizes = np.bincount(instance.component, minlength=run.problem.components) * ~run.is_settled
-    sites_left = sizes.sum()
+    sites_left, terminals = sizes.sum(), reduction.terminals(run.problem)
     for component in np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :].tolist():
         if not run.should_stop and run.seconds < until:
             # Small components are usually proven at once, so each may take more than its share.
             share = math.sqrt(sizes[component] / sites_left)
-            _prove(run, Part(reduction, component), seed, run.seconds + share * (until - run.seconds))
+            _prove(run, Part(reduction, component, terminals), seed, run.seconds + share * (until - run.seconds))
             sites_left -= sizes[component]
 
 
@@ -34,7 +38,9 @@ def _prove(run: Run, part: "Part", seed: int, until: float) -> None:
     """The tree's arcs make the LP far stronger in a sparse or geometric graph, but slower with every link."""
     instance = part.instance
     links = len(instance.links.items) / instance.sites
-    has_tree = is_sparse(instance) or (links <= _GEOMETRIC_LINKS and is_geometric(instance))
+    has_tree = is_sparse(instance) or (
+        links <= float(os.environ.get("GL", _GEOMETRIC_LINKS)) and is_geometric(instance)
+    )
     if has_tree and not is_sparse(instance) and instance.sites <= _MOST_SITES_FOR_TRIAL:
         attempt(run, part, False, seed, run.seconds + _TRIAL_SHARE * (until - run.seconds), _TRIAL_NODES)
     if not (run.is_settled[part.component] or run.should_stop):
@@ -44,10 +50,21 @@ def _prove(run: Run, part: "Part", seed: int, until: float) -> None:
 class Part:
     """One component of a reduced instance."""
 
-    def __init__(self, reduction: Reduction, component: int) -> None:
+    def __init__(self, reduction: Reduction, component: int, terminals: Lists) -> None:
         self.reduction, self.component = reduction, component
         self.sites = np.flatnonzero(reduction.instance.component == component)
         self.instance = reduction.instance.part(self.sites)
+        own = selected(terminals, np.flatnonzero(reduction.instance.component[first_items(terminals)] == component))
+        self.terminals = make_lists(own.starts, np.searchsorted(self.sites, own.items))
+        self._head_start: HeadStart | None = None
+
+    def head_start(self, run: Run, until: float) -> HeadStart:
+        """Worked out once: what cannot beat one incumbent cannot beat a cheaper one."""
+        until = run.seconds + _HEAD_START_SHARE * (until - run.seconds)
+        self._head_start = self._head_start or head_start(
+            self.instance, self.incumbent(run), self.terminals, lambda: run.seconds < until and not run.should_stop
+        )
+        return self._head_start
 
     def incumbent(self, run: Run) -> Array:
         assert run.best is not None
@@ -70,7 +87,8 @@ def attempt(run: Run, part: Part, has_tree: bool, seed: int, until: float, most_
     part.offer(run, incumbent)
     with new_model(part.instance.sites, seed) as model:
         model.setParam("limits/nodes", most_nodes)
-        _Solve(run, part, new_program(model, part.instance, incumbent, has_tree, run.poll), seed).run_until(until)
+        program = new_program(model, part.instance, incumbent, part.head_start(run, until), has_tree, run.poll)
+        _Solve(run, part, program, seed).run_until(until)
 
 
 class _Solve:

@@ -20,15 +20,28 @@ def default_sweeps(instance: Instance) -> int:
     return min(max(affordable, tuning.DEFAULT_LEAST_SWEEPS), tuning.DEFAULT_MOST_SWEEPS)
 
 
-def _between_hand_ins(round_sweeps: float) -> float:
-    return max(tuning.LEAST_HAND_IN_SWEEPS, round_sweeps / tuning.HAND_INS)
+@dataclass
+class HandIns:
+    """When, within a round, the set is mended and offered: now and then, and sooner if there is a new best."""
+
+    done: int = 0
+    last_regular: int = 0
+    last: int = 0
+
+    def is_due(self, piece: "Slice", has_news: bool) -> bool:
+        self.done += piece.sweeps
+        interval = max(tuning.LEAST_HAND_IN_SWEEPS, piece.length / tuning.HAND_INS)
+        is_regular = self.done == tuning.FIRST_HAND_IN or self.done - self.last_regular >= interval
+        is_due = (is_regular and self.done < piece.length) or (has_news and self.done - self.last >= tuning.NEWS_SWEEPS)
+        self.last_regular = self.done if is_regular else self.last_regular
+        self.last = self.done if is_due else self.last
+        return is_due
 
 
 class Slice(NamedTuple):
     sweeps: int
     progress: float  # through the round, once this slice is done
     length: float  # the sweeps that the round is expected to have
-    hands_in: bool  # whether the set is to be mended and offered afterwards
 
 
 @dataclass
@@ -50,16 +63,14 @@ class Pace:
 
     def slices(self, wanted: int, share: float, stretch: float, most_at_once: float) -> Iterator[Slice]:
         """One round of `wanted` sweeps, or of `share` of all that is left if that is under `stretch` times as much."""
-        began, done, handed_in = self.run.seconds, 0, 0
+        began, done = self.run.seconds, 0
         is_last = share * self.sweeps < stretch * wanted
         length = math.ceil(share * self.sweeps) if is_last else wanted
         while done < length and not self.is_spent:
             count = max(1, int(min(length / tuning.LEAST_SLICES, most_at_once, length - done)))
             done += count
             self.sweeps -= count
-            is_due = done == tuning.FIRST_HAND_IN or done - handed_in >= _between_hand_ins(length)
-            handed_in = done if is_due else handed_in
-            yield Slice(count, min(1.0, done / length), length, is_due and done < length)
+            yield Slice(count, min(1.0, done / length), length)
             if self.sweeps == math.inf:
                 spent = self.run.seconds - began
                 affordable = share * (spent + self.seconds_left) * done / max(spent, 1e-9)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.search import tuning
-from mincds.algorithms.search.pace import Pace, Slice, sweep_seconds
+from mincds.algorithms.search.pace import HandIns, Pace, Slice, sweep_seconds
 from mincds.algorithms.search.regions import Regions
 from mincds.algorithms.search.searchers import Annealer, Mapper, RegionalAnnealer, Searcher, climate_at
 from mincds.algorithms.search.state import prices_of
@@ -50,13 +50,10 @@ class Search:
         stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
         slice_seconds = tuning.SLICE_SECONDS if self.regions is None else tuning.REGIONAL_SLICE_SECONDS
         most_at_once = slice_seconds / sweep_seconds(self.instance)
-        since_hand_in = 0
+        hand_ins = HandIns()
         for piece in self.pace.slices(math.ceil(sweeps * weight), share, stretch, most_at_once):
             self._advance(searchers, piece)
-            since_hand_in += piece.sweeps
-            is_news = since_hand_in >= tuning.NEWS_SWEEPS and any(searcher.has_news() for searcher in searchers)
-            if piece.hands_in or is_news:
-                since_hand_in = 0
+            if hand_ins.is_due(piece, any(searcher.has_news() for searcher in searchers)):
                 yield from self._hand_in(searchers)
         yield from self._hand_in(searchers)
 

@@ -86,4 +86,4 @@ SECONDS_PER_TRY, SECONDS_PER_COVER = 1e-6, 40e-9
 # A slice is short for Ctrl-C's sake, but longer with regions, since they are drawn anew for each.
 SLICE_SECONDS, REGIONAL_SLICE_SECONDS = 0.015, 0.12
 # With no limit given: as many sweeps as the model fits in this time, but within these numbers.
-DEFAULT_SECONDS, DEFAULT_LEAST_SWEEPS, DEFAULT_MOST_SWEEPS = 4.0, 30, 6000
+DEFAULT_SECONDS, DEFAULT_LEAST_SWEEPS, DEFAULT_MOST_SWEEPS = 3.4, 30, 6000

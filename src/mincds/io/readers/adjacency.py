@@ -82,7 +82,7 @@ def read_sif(data: bytes, context: Context) -> Draft:
         node, *rest = [word.strip() for word in text.split(separator) if word.strip()]
         if len(rest) == 1:
             raise context.error("expected a node, a kind of link, and at least one neighbour", line)
-        _add_links(records, node, rest[1:], line, {"interaction": kind for kind in rest[:1]})
+        _add_links(records, node, rest[1:], line, {"interaction": rest[0]} if rest else {})
     return records.draft()
 
 

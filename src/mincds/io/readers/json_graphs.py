@@ -100,7 +100,7 @@ def _identifying_key(nodes: list[Record], keys: list[str], ends: list[Any], cont
     if best is not None and best not in usual and are_places and best_share == 1:
         if [node[best] for node in nodes] != list(range(len(nodes))):
             raise context.error(
-                f"do the links name nodes by their {quoted(best)}, or by their place in the list? Give the nodes an 'id'"
+                f"do the links name nodes by their {quoted(best)}, or by their place? Give the nodes an 'id'"
             )
         return None
     return None if are_places and best_share < 1 and (best != "id") else best or ("id" if "id" in keys else None)

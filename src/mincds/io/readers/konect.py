@@ -69,6 +69,6 @@ def _replay(draft: Draft, rows: Iterator[tuple[int, list[str]]], context: Contex
     latest_first = np.argsort(times, kind="stable")[::-1]
     pairs = np.sort(draft.ends) if draft.is_symmetric else draft.ends
     last = latest_first[np.unique(pairs[latest_first], axis=0, return_index=True)[1]]
-    if removed := np.count_nonzero(changes[last] < 0):
+    if removed := int(np.count_nonzero(changes[last] < 0)):
         context.note(f"left out {counted(removed, 'link')} that the file removes again")
     draft.keep_links(np.isin(np.arange(len(pairs)), last[changes[last] >= 0]))

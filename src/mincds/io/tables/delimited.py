@@ -63,7 +63,7 @@ def _delimiter(sample: list[str], context: Context) -> str | None:
 
 
 def _score(mark: str, lines: list[str]) -> float:
-    """A separator stands on every line, and equally often. Semicolons and tabs go with decimal commas, and win a tie."""
+    """A separator stands on every line, and equally often. Semicolons and tabs win a tie with decimal commas."""
     counts = Counter(line.count(mark) for line in lines if mark in line)
     share = counts.total() / max(len(lines), 1)
     if share < 0.5:

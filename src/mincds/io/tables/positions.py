@@ -61,7 +61,8 @@ def _identifier(table: Table, layout: Layout, rows: list[Row], places: dict[str,
         if "" not in names and len(names) == len(rows):
             if headed and place != headed[0]:
                 context.note(
-                    f"{quoted(layout.heading(headed[0]))} repeats or has gaps, so {quoted(layout.heading(place))} names the vertices"
+                    f"{quoted(layout.heading(headed[0]))} repeats or has gaps, "
+                    f"so {quoted(layout.heading(place))} names the vertices"
                 )
             return place
     if headed:

@@ -102,7 +102,7 @@ def _coordinates(rows: list[Row], axis: str, place: int, layout: Layout, table: 
     return values
 
 
-def _refuse_half_positions(points: Array, rows: list[Row], axes: list[str], context: Context) -> None:
+def _refuse_half_positions(points: Array, rows: list[Row], axes: Sequence[str], context: Context) -> None:
     """A row may have no position. Where links are to come of it, half of one is a fault."""
     is_missing = np.isnan(points)
     for index in np.flatnonzero(is_missing.any(axis=1) & ~is_missing[:, :2].all(axis=1))[:1].tolist():

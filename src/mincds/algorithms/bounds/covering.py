@@ -1,0 +1,71 @@
+"""The LP over sites alone: rows 'at least so many of these', priced by the same steps as the tree's LP.
+
+Any non-negative prices give a true bound, so it may stop anywhere. Its fractional solution shows which rows to add.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mincds.algorithms.bounds.rows import Row, Rows, rows_of, stacked
+from mincds.algorithms.instance import Instance
+from mincds.model.graph import Array
+
+RowFinder = Callable[[Array], list[Row]]  # from fractional values of the sites to rows that they break
+_FIRST_STEPS, _MOST_STEPS, _GROWTH = 40, 200, 1.15
+# A model of the time taken, so that the bound, like the search, is the same in every run with one budget.
+_SECONDS_PER_STEP, _SECONDS_PER_ENTRY, _SECONDS_PER_LINE = 25e-6, 2e-9, 6e-9
+_SEPARATION_SECONDS_PER_ITEM = 100e-9
+_ROUNDING = 1e-12  # of the sum of all prices; covers what floating point may have added to the bound
+
+
+def least_seconds(instance: Instance) -> float:
+    return _FIRST_STEPS * _SECONDS_PER_ENTRY * instance.volume
+
+
+class CoveringRelaxation:
+    def __init__(self, instance: Instance, incumbent: Array, rows: Rows, find_rows: RowFinder | None) -> None:
+        self.instance, self.cost, self.find_rows = instance, instance.open_cost, find_rows
+        paid = self.cost[incumbent & (self.cost > 0)]
+        self.unit = float(paid.mean()) if len(paid) else 1.0
+        self.values, self.prices = incumbent.astype(float), np.zeros(0)
+        self.steps, self.round_seconds = _FIRST_STEPS, 0.0
+        self._set_rows(rows)
+
+    def _set_rows(self, rows: Rows) -> None:
+        self.rows, self.columns = rows, rows.matrix.T.tocsr()
+        self.prices = np.pad(self.prices, (0, len(rows.least) - len(self.prices)))
+
+    def add_rows(self) -> None:
+        if self.find_rows is not None:
+            self.round_seconds += _SEPARATION_SECONDS_PER_ITEM * self.instance.volume
+            if found := self.find_rows(self.values):
+                self._set_rows(stacked(self.rows, rows_of(found, self.instance.sites)))
+
+    def improve(self, may_go_on: Callable[[], bool] = lambda: True) -> None:
+        matrix, least = self.rows
+        value_step = 1 / (self.unit * np.maximum(abs(self.columns).sum(axis=1), 1))
+        price_step = self.unit / np.maximum(abs(matrix).sum(axis=1), 1)
+        values, prices = first_values, first_prices = self.values, self.prices
+        for step in range(self.steps):
+            if not may_go_on():
+                break
+            self.values = np.maximum(
+                np.minimum(values - value_step * (self.cost - self.columns @ prices), 1), self.instance.fixed
+            )
+            ahead = 2 * self.values - values
+            self.prices = np.maximum(prices + price_step * (least - matrix @ ahead), 0)
+            pull = 1 / (step + 2)
+            values = (1 - pull) * ahead + pull * first_values
+            prices = (1 - pull) * (2 * self.prices - prices) + pull * first_prices
+        step_seconds = _SECONDS_PER_STEP + _SECONDS_PER_ENTRY * matrix.nnz + _SECONDS_PER_LINE * sum(matrix.shape)
+        self.round_seconds, self.steps = self.steps * step_seconds, min(int(self.steps * _GROWTH), _MOST_STEPS)
+
+    def bounds(self, components: int) -> Array:
+        """The prices of the rows, less what any site is charged beyond its cost."""
+        (matrix, least), component = self.rows, self.instance.component
+        overcharge = self.columns @ self.prices - self.cost
+        overcharge = np.where(self.instance.fixed, overcharge, np.maximum(overcharge, 0))
+        of_row = component[matrix.indices[matrix.indptr[:-1]]]
+        earned = np.bincount(of_row, self.prices * (least - _ROUNDING * np.diff(matrix.indptr)), components)
+        return np.maximum(earned - np.bincount(component, overcharge, components), 0)
