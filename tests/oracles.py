@@ -65,3 +65,88 @@ def algorithm_1(graph, iterations, pick, flips):
 
 def _weakly_better(first, second):
     return first[0] <= second[0] and first[1] <= second[1]
+
+
+class Network:
+    """The terms as the manual defines them. Each set of nodes is failed in turn."""
+
+    def __init__(
+        self, graph, cost=None, require=(), forbid=(), optional=(), gateways=(), max_hops=None, failures=0, cover=1
+    ):
+        self.graph, self.cost, self.gateways = graph, cost or dict.fromkeys(graph, 1), set(gateways)
+        self.max_hops, self.failures, self.cover = max_hops, failures, cover
+        self.fixed = {*require, *gateways}
+        self.needs, self.allowed = set(graph) - set(optional) | self.fixed, set(graph) - set(forbid)
+        self.parts = [part for part in nx.connected_components(graph) if part & self.needs]
+        pieces = list(nx.connected_components(graph.subgraph(self.allowed)))
+        self.pieces = [
+            piece for piece in pieces if (piece & self.gateways if gateways else self._serves_its_part(piece))
+        ]
+        self.usable = set().union(*self.pieces)
+
+    def _serves_its_part(self, piece):
+        return any(piece <= part and part & self.needs <= self.beside(piece) for part in self.parts)
+
+    @property
+    def has_rivals(self):
+        return not self.gateways and any(sum(piece <= part for piece in self.pieces) > 1 for part in self.parts)
+
+    def beside(self, chosen):
+        return set(chosen).union(*(self.graph[vertex] for vertex in chosen))
+
+    def hops(self, sources, inner, failed=()):
+        hops = dict.fromkeys(set(sources) - set(failed), 0)
+        queue = list(hops)
+        for vertex in queue:
+            for other in self.graph[vertex]:
+                if other not in hops and other not in failed:
+                    hops[other] = hops[vertex] + 1
+                    queue += [other] * (other in inner)
+        return hops
+
+    def _sources(self):
+        return [self.gateways] if self.gateways else [{vertex} for vertex in self.needs]
+
+    def breaks(self, chosen, failed):
+        return any(
+            self.needs & (self.hops(sources, self.usable, failed).keys() - self.hops(sources, chosen, failed).keys())
+            for sources in self._sources()
+        )
+
+    def is_backbone(self, chosen):
+        chosen = set(chosen)
+        if not (self.fixed <= chosen <= self.usable and self.needs <= self.beside(chosen)):
+            return False
+        pieces = list(nx.connected_components(self.graph.subgraph(chosen)))
+        if not (all(piece & self.gateways for piece in pieces) if self.gateways else len(pieces) == len(self.parts)):
+            return False
+        near = (set(self.graph[vertex]) for vertex in self.needs - chosen)
+        if any(len(others & chosen) < min(self.cover, len(others & self.usable)) for others in near):
+            return False
+        for sources in self._sources() if self.max_hops else ():
+            if any(
+                count > self.max_hops for vertex, count in self.hops(sources, chosen).items() if vertex in self.needs
+            ):
+                return False
+        failed_sets = (
+            failed for size in range(1, self.failures + 1) for failed in itertools.combinations(self.graph, size)
+        )
+        return not any(self.breaks(chosen, failed) for failed in failed_sets)
+
+    def optimum(self, cost=None):
+        cost, free = cost or self.cost, sorted(self.usable - self.fixed)
+        sets = [{*self.fixed, *added} for size in range(len(free) + 1) for added in itertools.combinations(free, size)]
+        priced = sorted((sum(map(cost.get, chosen)), number) for number, chosen in enumerate(sets))
+        return next((price for price, number in priced if self.is_backbone(sets[number])), math.inf)
+
+    def cut_off(self, chosen, relay):
+        rest, needs = set(chosen) - {relay}, self.needs - {relay}
+        if self.gateways:
+            return len(needs - self.hops(self.gateways, rest, [relay]).keys())
+        part = nx.node_connected_component(self.graph, relay)
+        pieces = nx.connected_components(self.graph.subgraph(rest & part))
+        return len(needs & part) - max((len(needs & self.beside(piece)) for piece in pieces), default=0)
+
+    def weak_points(self, chosen):
+        counts = {relay: self.cut_off(chosen, relay) for relay in chosen}
+        return {(relay, count, self.breaks(set(chosen), [relay])) for relay, count in counts.items() if count}

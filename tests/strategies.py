@@ -12,8 +12,10 @@ from hypothesis import strategies as st
 import mincds
 from mincds.io.objects import as_graph
 from mincds.model.graph import edge_array
-from mincds.model.terms import terms_of
-from mincds.solving.solver import problem_of
+from mincds.model.terms.request import terms_of
+from mincds.plans.feasibility import feasible_scope
+from mincds.plans.weak_points import critical_vertices
+from mincds.solving.posing import posed
 
 import oracles
 
@@ -53,7 +55,8 @@ def solvable_cases(draw):
 
 
 def problem_for(graph, **terms):
-    return problem_of(terms_of(as_graph(graph), **terms))
+    scope = feasible_scope(terms_of(as_graph(graph), terms))[0]
+    return posed(scope, critical_vertices(scope)).problem
 
 
 def vertices_in(mask):
@@ -70,3 +73,24 @@ def read(content, **options):
 
 def edges_of(graph):
     return {frozenset((graph.names[u], graph.names[v])) for u, v in edge_array(graph).tolist()}
+
+
+@st.composite
+def graphs_with_any_terms(draw, least=1, most=9):
+    """Any mix of terms, which may allow no backbone. Each is left out about half of the time."""
+    rng = random.Random(draw(seeds))
+    graph = draw(
+        graphs(max(least, rng.randint(most // 2, most) if rng.random() < 0.9 else 1), most, rng.random() < 0.8)
+    )
+    graph.add_edges_from(rng.sample(list(graph), 2) for _ in range(rng.randrange(len(graph))))
+    terms = {
+        "cost": rng.choice([None, None, {vertex: rng.choice([0, 1, 2, 5]) for vertex in graph}]),
+        "failures": rng.choice([0, 0, 1, 1, 2]),
+        "cover": rng.choice([1, 1, 1, 2, 3]),
+        "max_hops": rng.choice([None, None, rng.randint(2, 3 + most // 4)]),
+    }
+    shares = {"gateways": rng.choice([0, 0.15]), "require": rng.choice([0, 0.1]), "forbid": rng.choice([0, 0.1, 0.3])}
+    roles = {vertex: rng.choices([*shares, None], [*shares.values(), 1 - sum(shares.values())])[0] for vertex in graph}
+    share = rng.choice([0, 0, 0.2, 0.6, 0.9])
+    terms["optional"] = [vertex for vertex in graph if rng.random() < share * (0.5 if roles[vertex] == "forbid" else 1)]
+    return graph, terms | {role: [vertex for vertex in graph if roles[vertex] == role] for role in shares}

@@ -4,18 +4,20 @@ The names below, and those of `mincds.plot`, are the public interface. Each is i
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from mincds.api import routes, solve, verify
+    from mincds import plot as plot
+    from mincds.api import routes, solve, verify, write_result
     from mincds.dropin import connected_dominating_set
     from mincds.errors import InputError, LimitError, MincdsError
     from mincds.experiments.batch import batch
     from mincds.io.read import read_graph
-    from mincds.io.readers.solutions import read_result
-    from mincds.io.writers.results import write_result
+    from mincds.io.solutions import read_result
     from mincds.model.graph import Graph
-    from mincds.model.result import Interrupted, Result
+    from mincds.model.result import Interrupted, Progress, Result
+    from mincds.plans.routing import Routes
+    from mincds.plans.verdict import Verdict
 
 __version__ = "0.1.0"
 
@@ -25,7 +27,10 @@ __all__ = [
     "Interrupted",
     "LimitError",
     "MincdsError",
+    "Progress",
     "Result",
+    "Routes",
+    "Verdict",
     "batch",
     "connected_dominating_set",
     "read_graph",
@@ -37,24 +42,29 @@ __all__ = [
 ]
 
 _HOMES = {
-    **dict.fromkeys(("routes", "solve", "verify"), "api"),
+    **dict.fromkeys(("routes", "solve", "verify", "write_result"), "api"),
     **dict.fromkeys(("InputError", "LimitError", "MincdsError"), "errors"),
     "Graph": "model.graph",
-    **dict.fromkeys(("Interrupted", "Result"), "model.result"),
+    **dict.fromkeys(("Interrupted", "Progress", "Result"), "model.result"),
     "batch": "experiments.batch",
     "connected_dominating_set": "dropin",
     "read_graph": "io.read",
-    "read_result": "io.readers.solutions",
-    "write_result": "io.writers.results",
+    "read_result": "io.solutions",
+    "Routes": "plans.routing",
+    "Verdict": "plans.verdict",
 }
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> object:
     if name == "plot":
         return importlib.import_module("mincds.plot")
     if name not in _HOMES:
         raise AttributeError(f"module 'mincds' has no attribute {name!r}")
     return getattr(importlib.import_module(f"mincds.{_HOMES[name]}"), name)
+
+
+if not TYPE_CHECKING:  # A type checker would take any misspelt name for valid.
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

@@ -1,130 +1,186 @@
 """The public functions that take graphs in any form."""
 
-import contextlib
 import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Protocol, Unpack, cast
 
-from mincds.errors import InputError
+import numpy as np
+
+from mincds.errors import InputError, in_python
 from mincds.io.objects import as_graph
-from mincds.model.graph import Graph
-from mincds.model.options import Options
+from mincds.model.graph import Graph, names_at
+from mincds.model.keywords import spelled_out
+from mincds.model.names import are_flags, mask_of, names_in
+from mincds.model.options import Assignment, Method, Options
+from mincds.model.reading import Source
 from mincds.model.result import Progress, Result
-from mincds.model.terms import Terms, terms_of
+from mincds.model.terms.declaration import TermOptions
+from mincds.model.terms.request import Terms, terms_of
 from mincds.model.text import notices, quoted
-from mincds.plans.verification import Verdict, verdict_on
-
-if TYPE_CHECKING:
-    from mincds.plans.routing import Routes
+from mincds.plans.routing import Routes, named_routes, plan_for
+from mincds.plans.verdict import Verdict, verdict_on
 
 _COST_ATTRIBUTES = ("weight", "cost")
 
 
+class _SparseMatrix(Protocol):
+    def tocsr(self) -> object: ...
+
+
+GraphLike = Graph | Source | Iterable[object] | _SparseMatrix
+Backbone = Result | str | os.PathLike[str] | Iterable[Hashable]
+
+
+@spelled_out
 def solve(
-    graph: Any,
-    method: str = "auto",
+    graph: GraphLike,
+    method: Method = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | str | None = None,
     seed: int = 0,
     workers: int = 1,
-    start: Any = None,
+    start: Backbone | None = None,
     least_change: bool = False,
-    largest_component: bool = False,
-    cost: Any = None,
-    require: Any = None,
-    forbid: Any = None,
     callback: Callable[[Progress], object] | None = None,
+    **terms: Unpack[TermOptions],
 ) -> Result:
-    """Finds a small connected dominating set in each component of the graph.
+    """Finds a small backbone: connected in each component, with every other node one hop away.
 
-    `graph` is what `read_graph` returns, a networkx graph, a SciPy sparse matrix or an array of edges; it is not
-    changed. `method` is "auto", "greedy", "exact", "semo" or "gsemo". The last two are Algorithm 1 of Zhu, Ran, Zhang
-    and Du, *Performance Guaranteed Evolutionary Algorithm for Minimum Connected Dominating Set*, and need O(n³)
-    iterations; "auto" has a first answer in O(m log n). docs/python.md describes every argument.
+    `graph` is what `read_graph` returns, a path, a networkx graph, an adjacency matrix, a pandas frame or a collection
+    of edges; it is not changed. "auto" has a first answer in O(m log n) and improves it, "exact" goes on to a proof, and
+    "greedy" makes one pass. "semo" and "gsemo" are Algorithm 1 of Zhu, Ran, Zhang and Du, *Performance Guaranteed
+    Evolutionary Algorithm for Minimum Connected Dominating Set*; they need O(n³) iterations and take no terms.
 
-    >>> result = solve([("a", "b"), ("b", "c"), ("c", "d")])
+    Effort:
+        time_limit, iterations: end the search. With neither, it takes about 4 s at the most.
+        seed, workers: with `iterations`, they decide the result.
+        start: a backbone to go on from or to repair, or "greedy". With `least_change`, as few relays as can be are added.
+        callback: is given a `Progress` at each cheaper backbone. A true return stops the run.
+
+    Terms:
+        cost: an attribute's name, a mapping from node to cost, or an array in the order of the nodes.
+        require, forbid: nodes that must, or must not, relay.
+        optional: sites that need no service, and relay only if that helps.
+        gateways: relays that are wired together; each piece of the backbone then holds one.
+        max_hops: the most links from a node to a gateway, or without gateways to any other node.
+        failures: survive any 0, 1 or 2 nodes failing at once, as far as the network allows.
+        cover: so many relays beside each other node, where it has so many neighbours that may relay.
+        skip_unreachable: give up the nodes that no backbone can serve, in place of finding none.
+        largest_component: solve only that one.
+
+    >>> ring = [("a", "b"), ("b", "c"), ("c", "d"), ("d", "e"), ("e", "a")]
+    >>> result = solve(ring, require="a", forbid="e")
     >>> result.backbone, result.optimal
-    (['b', 'c'], True)
+    (['a', 'b', 'c'], True)
+    >>> solve(ring, failures=1).size
+    5
     """
-    options = Options(method, time_limit, iterations, seed, workers, least_change)
-    terms = terms_to_solve(graph_from(graph), cost, require, forbid, largest_component)
     from mincds.solving.solver import solve_terms
 
-    return solve_terms(terms, options, start_for(start, terms.graph), callback)
+    options = Options(method, time_limit, iterations, seed, workers, least_change)
+    request = terms_to_solve(graph_from(graph), terms)
+    result = solve_terms(request, options, start_for(start, request.graph), callback)
+    return replace(result, reason=in_python(result.reason)) if result.reason else result
 
 
-def verify(
-    graph: Any,
-    backbone: Any,
-    *,
-    largest_component: bool = False,
-    cost: Any = None,
-    require: Any = None,
-    forbid: Any = None,
-) -> Verdict:
-    """Checks, in linear time, that vertices dominate the graph and are connected within each of its components.
+@spelled_out
+def verify(graph: GraphLike, backbone: Backbone | None, **terms: Unpack[TermOptions]) -> Verdict:
+    """Checks a backbone against the definition of each term, and finds its weak points.
 
-    `backbone` is a collection of names, a `Result`, or the path of a file that `mincds solve` wrote.
+    `backbone` is a collection of names, a `Result`, or the path of a file that `mincds solve` wrote. The terms are those
+    of `solve`. A result, also as a .json file, is checked against its own unless others are given; only its costs must
+    be given again. It takes near-linear time, but for two failures and for a hop limit between all pairs.
 
     >>> verify([(1, 2), (2, 3), (3, 4)], [2]).undominated
     [4]
+    >>> verify([(1, 2), (2, 3), (3, 4), (4, 1)], [1, 2], failures=1).failure
+    [1]
     """
-    terms = terms_of(graph_from(graph), cost, require, forbid, largest_component or _is_of_largest_component(backbone))
-    return verdict_on(terms, _names_in(backbone, terms.graph))
+    result = _result_in(backbone)
+    request = terms_of(graph_from(graph), terms, result)
+    return verdict_on(request, _names_in(backbone, request.graph), result.unreachable if result else [])
 
 
-def routes(graph: Any, result: Result, *, root: Any = None) -> "Routes":
-    """Who serves each vertex, with the load balanced, and each vertex's way over the backbone to a root.
+def routes(graph: GraphLike, result: Backbone, *, root: Hashable = None, assign: Assignment | None = None) -> Routes:
+    """Who serves each node, and each node's way over the backbone to a gateway or a root.
 
-    Without `root`, a component's root is its first required vertex, or else one near the middle of its backbone.
+    Options:
+        root: where the routes lead if there are no gateways. By default, a component's first required node, or else
+            one near the middle of its backbone.
+        assign: "nearest" serves each node by a relay with the fewest hops, and levels the load among those. "balanced"
+            makes the highest load least. The default is "nearest" if the result has gateways or a hop limit.
 
     >>> path = [(1, 2), (2, 3), (3, 4)]
     >>> routes(path, solve(path), root=2).next_hop
     {1: 2, 2: None, 3: 2, 4: 3}
     """
-    from mincds.plans.routing import named_routes, plan_for
+    network = graph_from(graph)
+    return named_routes(plan_for(network, _result_in(result) or _names_in(result, network), root, assign))
 
-    return named_routes(plan_for(graph_from(graph), result, root))
+
+def write_result(
+    result: Result,
+    path: str | os.PathLike[str],
+    graph: GraphLike | None = None,
+    *,
+    root: Hashable = None,
+    assign: Assignment | None = None,
+) -> None:
+    """Writes a result in the form that the extension names. The file is replaced whole or not at all.
+
+    .json holds all of it, and .txt and .sol the backbone. Given the graph, .csv, .graphml, .gexf, .geojson and .kml hold
+    the routes too; `root` and `assign` are as in `routes`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     write_result(solve([("a", "b"), ("b", "c")]), path := pathlib.Path(folder, "plan.txt"))
+    ...     path.read_text()
+    'b\\n'
+    """
+    from mincds.io.writers.results import write_file
+
+    network = None if graph is None or Path(path).suffix.lower() == ".json" else graph_from(graph)
+    write_file(result, Path(path), network, lambda network: plan_for(network, result, root, assign))
 
 
-def graph_from(graph: Any) -> Graph:
-    if isinstance(graph, str | os.PathLike) or hasattr(graph, "itertuples"):
+def graph_from(graph: GraphLike) -> Graph:
+    if isinstance(graph, str | os.PathLike) or hasattr(graph, "itertuples") or hasattr(graph, "read"):
         from mincds.io.read import read_graph
 
-        return read_graph(graph)
+        return read_graph(cast(Source, graph))
     return as_graph(graph)
 
 
-def terms_to_solve(
-    graph: Graph, cost: Any = None, require: Any = None, forbid: Any = None, largest_component: bool = False
-) -> Terms:
-    for key in graph.attributes if cost is None else ():
+def terms_to_solve(graph: Graph, options: Mapping[str, object]) -> Terms:
+    for key in graph.attributes if options.get("cost") is None else ():
         if str(key).casefold() in _COST_ATTRIBUTES:
-            notices.warning(f"the vertices' {quoted(key)} is ignored; --cost {key} uses it")
-    return terms_of(graph, cost, require, forbid, largest_component)
+            notices.warning(f"the vertices' {quoted(key)} is ignored; --cost {quoted(key)} uses it")
+    return terms_of(graph, options)
 
 
-def start_for(start: Any, graph: Graph) -> str | Sequence[Hashable] | None:
+def start_for(start: Backbone | None, graph: Graph) -> str | Sequence[Hashable] | None:
     return start if start is None or (isinstance(start, str) and start == "greedy") else _names_in(start, graph)
 
 
-def _is_of_largest_component(backbone: Any) -> bool:
-    if isinstance(backbone, str | os.PathLike) and os.fspath(backbone).lower().endswith(".json"):
-        from mincds.io.readers.solutions import read_result
-
-        with contextlib.suppress(InputError):  # It may be a plain list of names.
-            backbone = read_result(backbone)
-    return isinstance(backbone, Result) and backbone.largest_component
-
-
-def _names_in(backbone: Any, graph: Graph) -> list[Hashable]:
+def _result_in(backbone: Backbone | None) -> Result | None:
     if isinstance(backbone, str | os.PathLike):
-        from mincds.io.readers.solutions import read_backbone
+        from mincds.io.solutions import result_if_any
+
+        return result_if_any(backbone)
+    return backbone if isinstance(backbone, Result) else None
+
+
+def _names_in(backbone: Backbone | None, graph: Graph) -> list[Hashable]:
+    if isinstance(backbone, str | os.PathLike):
+        from mincds.io.solutions import read_backbone
 
         return read_backbone(backbone, graph)
     if backbone is None or isinstance(backbone, Result):
         return [] if backbone is None else list(backbone.backbone or [])
     if not isinstance(backbone, Iterable):
         raise InputError(f"a backbone is a collection of vertices, a Result or a path, not {quoted(backbone)}")
-    return list(backbone)
+    names = names_in(backbone)
+    return names_at(graph, np.flatnonzero(mask_of(graph, names, "the backbone"))) if are_flags(names) else names

@@ -14,7 +14,8 @@ import mincds
 from mincds.algorithms.bounds.ascent import Ascent
 from mincds.algorithms.bounds.separators import SeparatorFinder
 from mincds.algorithms.bounds.tighten import Budget, tighten_bounds
-from mincds.algorithms.exact.proof import Part, attempt
+from mincds.algorithms.exact.part import Part
+from mincds.algorithms.exact.proof import attempt
 from mincds.algorithms.reductions import reduced, unreduced
 from mincds.algorithms.run import Run
 from mincds.experiments.generators import generate
@@ -43,7 +44,7 @@ def _poor_run(graph, **terms):
 
 
 def _part(run, reduction, component):
-    return Part(reduction, component, reduction.terminals(run.problem))
+    return Part(run, reduction, component, reduction.terminals(run.problem))
 
 
 def _by_scip_alone(graph, reduce, **terms):

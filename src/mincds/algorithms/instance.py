@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mincds.algorithms.construct.dead_ends import without_dead_ends
 from mincds.algorithms.construct.prune import pruned
 from mincds.kernels.lists import NONE, Lists, first_items, inverse, renamed_graph, row_count, transposed
 from mincds.model.graph import Array
@@ -55,7 +56,16 @@ class Instance:
         return float(self.cost[chosen].sum())
 
     def pruned(self, chosen: Array) -> Array:
-        return pruned(self.links, self.covers, self.clients, chosen, self.cost, self.fixed)
+        """With optional sites, a member that leaves may turn a cut vertex into a dead end, so one pass is too few."""
+        while True:
+            before = (
+                chosen
+                if self.serves_all
+                else without_dead_ends(self.links, self.covers, self.clients, chosen, self.fixed)
+            )
+            chosen = pruned(self.links, self.covers, self.clients, before, self.cost, self.fixed)
+            if self.serves_all or np.array_equal(chosen, before):
+                return chosen
 
     def renamed(self, new_site: Array, kept_clients: Array) -> "Instance":
         """Drops the sites named NONE and merges those with one name. Clients follow the order of their first site."""

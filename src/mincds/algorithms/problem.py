@@ -1,11 +1,11 @@
 """What the algorithms are asked to solve."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from mincds.kernels.lists import Lists, inverse, renamed_graph
+from mincds.kernels.lists import NONE, Lists, inverse, renamed_graph
 from mincds.kernels.traversal import Trees, from_periphery
 from mincds.model.graph import Array
 
@@ -17,13 +17,71 @@ _LEAST_SIZE_TO_REORDER, _DEEP = 200_000, 100
 
 @dataclass(frozen=True)
 class Problem:
-    """Find the cheapest set that is connected and dominating in each component. One is known to exist."""
+    """Find the cheapest backbone of each component. All vertices that are not forbidden together form one."""
 
     graph: Lists
     component: Array
     cost: Array
     required: Array
     forbidden: Array
+    optional: Array | None = None  # None if all need service. No vertex is both optional and forbidden.
+    critical: Array | None = None  # some vertices that every backbone is known to hold
+    wire: int = NONE  # a required vertex of no cost that stands for the wire between the gateways
+    failures: int = 0
+    cover: int = 1
+    hop_limit: int | None = None  # to the wire, or else between all that need service
+    rivals: Array | None = None  # by component: its group, of which only the cheapest gets a backbone
+
+    @cached_property
+    def needs(self) -> Array:
+        return np.ones(self.size, bool) if self.optional is None else ~self.optional
+
+    @property
+    def forced(self) -> Array:
+        return self.required if self.critical is None else self.required | self.critical
+
+    @property
+    def is_strict(self) -> bool:
+        """Whether it asks for more than a connected set that covers those in need."""
+        return self.failures > 0 or self.cover > 1 or self.hop_limit is not None
+
+    @cached_property
+    def relaxed(self) -> "Problem":
+        return replace(self, failures=0, cover=1, hop_limit=None) if self.is_strict else self
+
+    @cached_property
+    def group(self) -> Array:
+        return np.arange(self.components) if self.rivals is None else self.rivals
+
+    def one_in_each_component(self, among: Array, merit: Array | None = None) -> Array:
+        """Of the marked vertices: the first, or that of the highest merit."""
+        vertices = np.flatnonzero(among)
+        vertices = vertices if merit is None else vertices[np.argsort(-merit[vertices], kind="stable")]
+        return vertices[np.unique(self.component[vertices], return_index=True)[1]]
+
+    def winners(self, chosen: Array) -> Array:
+        """The backbone without the components that a rival beats."""
+        if self.rivals is None:
+            return chosen
+        by_cost = np.argsort(self.cost_by_component(chosen), kind="stable")
+        return chosen & np.isin(self.component, by_cost[np.unique(self.rivals[by_cost], return_index=True)[1]])
+
+    def total(self, bounds: Array) -> float:
+        least = np.full(self.group.max() + 1, np.inf)
+        np.minimum.at(least, self.group, bounds)
+        return float(least.sum())
+
+    def on(self, vertices: Array) -> "Problem":
+        """Whole components, with their vertices in this order. Rivals are not kept."""
+        new, arrays = inverse(vertices, self.size), ("cost", "required", "forbidden", "optional", "critical")
+        return replace(
+            self,
+            graph=renamed_graph(self.graph, new),
+            component=np.unique(self.component[vertices], return_inverse=True)[1].astype(np.int32),
+            wire=NONE if self.wire == NONE else int(new[self.wire]),
+            rivals=None,
+            **{key: getattr(self, key)[vertices] for key in arrays if getattr(self, key) is not None},
+        )
 
     @property
     def size(self) -> int:

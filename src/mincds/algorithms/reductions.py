@@ -1,6 +1,6 @@
 """Rules that shrink an instance and keep an optimum. docs/proofs.md argues each one.
 
-1. A site that cuts the site graph, or alone covers a client, is fixed.
+1. A site that alone covers a client is fixed, and so is one that cuts the site graph if no vertex is optional.
 2. A client that a fixed site covers is dropped.
 3. A site is ruled out if a linked site, no dearer, has all its links and clients.
 4. A client is dropped if it is covered whenever some other client is.
@@ -9,6 +9,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,12 @@ class Reduction:
     site_of: Array  # by vertex; NONE if it is ruled out
     stand_in: Array  # by vertex: its site, or one that can take its place in any backbone
 
+    @cached_property
+    def vertices(self) -> Array:
+        """By site: one of its vertices, which is the only one unless sites have merged."""
+        kept = np.flatnonzero(self.site_of != NONE)
+        return kept[inverse(self.site_of[kept], self.instance.sites)]
+
     def expanded(self, chosen: Array) -> Array:
         return np.append(chosen, False)[self.site_of]
 
@@ -58,7 +65,7 @@ class Reduction:
         The clients are only the narrowest of these, which is enough to cover but too few for the tree's LP.
         """
         closed, fixed = with_self(problem.graph), np.flatnonzero(self.instance.fixed)
-        is_open = count_items(closed, self.expanded(self.instance.fixed), problem.size) == 0
+        is_open = problem.needs & (count_items(closed, self.expanded(self.instance.fixed), problem.size) == 0)
         order = np.flatnonzero(is_open)[np.argsort(self.stand_in[is_open], kind="stable")]
         coverers = transposed(closed, self.site_of, inverse(order, problem.size))
         return concatenated(make_lists(np.arange(len(fixed) + 1), fixed), coverers)
@@ -71,7 +78,7 @@ class Reduction:
 
 
 def reduced(problem: Problem, may_go_on: Callable[[], bool] = lambda: True) -> Reduction:
-    reduction = unreduced(problem)
+    reduction = unreduced(problem if problem.optional is None else replace(problem, required=problem.forced))
     for _ in range(_MOST_ROUNDS):
         if not may_go_on():
             break
@@ -86,10 +93,12 @@ def unreduced(problem: Problem) -> Reduction:
     """Sites in breadth-first order: neighbours are near in memory, and a range of sites is a region of the graph."""
     order = problem.deep_trees.order
     site_of = inverse(order, problem.size)
-    if problem.forbidden.any():
+    if problem.forbidden.any() or problem.optional is not None:
         closed = with_self(problem.graph)
-        whole = Instance(problem.graph, closed, closed, problem.cost, problem.required, problem.component)
-        return Reduction(whole.renamed(site_of, np.ones(problem.size, bool)), site_of, site_of)
+        whole = Instance(
+            problem.graph, closed, closed, problem.cost, problem.required, problem.component, problem.optional is None
+        )
+        return Reduction(whole.renamed(site_of, problem.needs), site_of, site_of)
     # Sites and clients are the same here, which saves most of the scattered memory accesses.
     ordered, same = problem.in_tree_order, np.arange(problem.size, dtype=np.int32)
     closed = transposed(with_self(ordered.graph), same, same)
@@ -116,7 +125,7 @@ def _one_round(reduction: Reduction) -> Reduction:
 
 
 def _forced_sites(instance: Instance) -> Array:
-    forced = instance.fixed | cut_vertices(instance.links, np.ones(instance.sites, bool))
+    forced = instance.fixed | (cut_vertices(instance.links, np.ones(instance.sites, bool)) & instance.serves_all)
     forced[first_items(instance.coverers)[row_lengths(instance.coverers) == 1]] = True
     return forced
 

@@ -4,10 +4,12 @@ import math
 import threading
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 
 import numpy as np
 
 from mincds.algorithms.problem import Problem, meets
+from mincds.kernels.lists import NONE
 from mincds.model.graph import Array
 from mincds.model.result import Progress
 
@@ -27,7 +29,8 @@ class Run:
         seconds_so_far: float = 0,
     ) -> None:
         self.problem = problem
-        self.best: Array | None = None
+        self.best: Array | None = None  # a backbone of every component
+        self.answer: Array | None = None  # the same, less the components that a rival beats
         self.bounds = np.zeros(problem.components)
         self.history: list[Progress] = []
         self.iterations = 0
@@ -35,7 +38,7 @@ class Run:
         self.front: list[list[int]] | None = None
         self.first_feasible: int | None = None
         self.time_limit = math.inf if time_limit is None else time_limit
-        self.critical = np.zeros(problem.size, bool)
+        self.fewest_added: int | None = None
         self.waits_for_the_end = False  # for an algorithm whose answer is more than its best backbone
         self.stop_requested = False
         self._began = time.perf_counter() - seconds_so_far
@@ -61,21 +64,26 @@ class Run:
 
     @property
     def may_be_cut_short(self) -> bool:
-        return self.best is not None and not self.waits_for_the_end
+        return self.answer is not None and not self.waits_for_the_end
 
     @property
     def is_settled(self) -> Array:
         """By component: whether its backbone is proven least."""
-        assert self.best is not None
-        return meets(self.problem.cost_by_component(self.best), self.bounds)
+        assert self.answer is not None
+        group = self.problem.group
+        return meets(np.bincount(group, self.problem.cost_by_component(self.answer))[group], self.bounds)
 
     @property
     def is_proven(self) -> bool:
-        return self.best is not None and bool(self.is_settled.all())
+        return self.answer is not None and bool(self.is_settled.all())
 
     @property
     def lower_bound(self) -> float:
-        return self.problem.cost_of(self.best) if self.best is not None and self.is_proven else float(self.bounds.sum())
+        return (
+            self.problem.cost_of(self.answer)
+            if self.answer is not None and self.is_proven
+            else self.problem.total(self.bounds)
+        )
 
     def poll(self) -> None:
         if self.is_stopped:
@@ -89,6 +97,7 @@ class Run:
         with self._lock:
             if not self._closed:
                 self.best = backbone if self.best is None else self.problem.cheaper_by_component(self.best, backbone)
+                self.answer = self.problem.winners(self.best)
                 self._refuse_false_bounds()
                 self._report()
 
@@ -100,9 +109,18 @@ class Run:
                 self._refuse_false_bounds()
                 self._report()
 
-    def delegate(self, problem: Problem) -> "Run":
-        """A run on the same graph and clock, with other terms. Its best becomes this run's, whatever it costs."""
-        return _Delegate(self, problem)
+    def delegate(self, problem: Problem, report: Callable[["Run"], None]) -> "Run":
+        """A run on the same graph and clock, with other terms. `report` passes its news on, until this run closes."""
+        return _Delegate(self, problem, report)
+
+    def adopt(self, answer: Array) -> None:
+        """Takes a backbone whatever it costs."""
+        self.answer = answer
+        self._report()
+
+    def held(self) -> AbstractContextManager[object]:
+        """Nothing changes meanwhile."""
+        return self._lock
 
     def close(self) -> None:
         """From here on nothing changes, even if the algorithm's thread has yet to notice."""
@@ -122,9 +140,10 @@ class Run:
             )
 
     def _report(self) -> None:
-        if self.best is None:
+        if self.answer is None:
             return
-        now = Progress(self.seconds, int(self.best.sum()), self.problem.cost_of(self.best), self.lower_bound)
+        size = int(np.count_nonzero(self.answer)) - (self.problem.wire != NONE)
+        now = Progress(self.seconds, size, self.problem.cost_of(self.answer), self.lower_bound)
         if self.history and self.history[-1][1:] == now[1:]:
             return
         is_cheaper = not self.history or now.cost < self.history[-1].cost
@@ -134,9 +153,10 @@ class Run:
 
 
 class _Delegate(Run):
-    def __init__(self, principal: Run, problem: Problem) -> None:
+    def __init__(self, principal: Run, problem: Problem, report: Callable[[Run], None]) -> None:
         super().__init__(problem)
         self._principal, self._began, self.time_limit = principal, principal._began, principal.time_limit
+        self._pass_on, self._lock = report, principal._lock
 
     @property
     def is_stopped(self) -> bool:
@@ -146,7 +166,5 @@ class _Delegate(Run):
         self._principal.count(iterations)
 
     def _report(self) -> None:
-        with self._principal._lock:
-            if not self._principal._closed:
-                self._principal.best = self.best
-                self._principal._report()
+        if not self._principal._closed:
+            self._pass_on(self)

@@ -11,7 +11,7 @@ import typer
 
 import mincds
 from mincds.cli import batch, generate, info, reproduce, solve, verify
-from mincds.cli.options import flattened
+from mincds.cli.options import ByTopic, flattened
 from mincds.cli.signals import unwind_on_stop_signals, was_asked_to_stop
 from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, complain, show, show_notices
 from mincds.errors import MincdsError
@@ -27,7 +27,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (solve.solve, verify.verify, info.info, generate.generate, batch.batch, reproduce.reproduce):
-    app.command()(flattened(command))
+    app.command(cls=ByTopic, epilog=solve.EXAMPLES if command is solve.solve else None)(flattened(command))
 
 
 def _print_version(is_asked: bool) -> None:

@@ -1,13 +1,15 @@
 """`mincds batch`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import mincds
-from mincds.cli.options import Constraints, Effort, Quiet, Reading, Scheduler, keywords
+from mincds.cli.options import Effort, Quiet, Scheduler
 from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet, show
+from mincds.model.reading import ReadOptions
+from mincds.model.terms.declaration import TermOptions
 from mincds.model.text import counted, notices
 
 
@@ -22,13 +24,13 @@ def batch(
     workers: Annotated[int, Option(metavar="K", help="Local processes.")] = 1,
     scheduler: Scheduler = None,
     effort: Effort,
-    constraints: Constraints,
+    terms: TermOptions,
     quiet: Quiet = False,
-    reading: Reading,
+    reading: ReadOptions,
 ) -> None:
     """Run graphs x methods x seeds. The same command goes on where it stopped."""
     set_quiet(quiet)
-    options = keywords(effort, constraints, reading)
+    options: dict[str, Any] = {**vars(effort), **terms, **reading}
     options.update(methods=method or ["auto"], seeds=seeds, workers=workers, scheduler=scheduler)
     try:
         with batch_progress() as progress:

@@ -1,55 +1,43 @@
-"""The options that several commands share, as dataclasses whose fields are the Python keyword arguments."""
+"""The options that several commands share, under the names of the Python keyword arguments."""
 
 import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, cast, is_typeddict
 
 from typer import Argument, Option
+from typer.core import TyperCommand
 
+from mincds.model.keywords import declared
+from mincds.model.reading import ReadOptions
+from mincds.model.terms.declaration import TERMS as TERM_TABLE
+from mincds.model.terms.declaration import TermOptions
+
+EFFORT, TERMS, READING, OUTPUT = "Effort", "Terms", "Reading", "Output"  # the topics of the help
+_TOPICS = {TermOptions: TERMS, ReadOptions: READING}
 GraphFile = Annotated[str, Argument(metavar="GRAPH", help="A file in any format that mincds reads, or - for stdin.")]
-AsJson = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Quiet = Annotated[bool, Option("--quiet", "-q", help="No progress and no notices.")]
-Seed = Annotated[int, Option(metavar="N", help="The seed of the random choices.")]
+AsJson = Annotated[bool, Option("--json", rich_help_panel=OUTPUT, help="Print one JSON object.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", rich_help_panel=OUTPUT, help="No progress and no notices.")]
+Seed = Annotated[int, Option(metavar="N", rich_help_panel=EFFORT, help="The seed of the random choices.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
 
 @dataclass
-class Reading:
-    format: Annotated[str | None, Option(metavar="NAME", help="Overrule the detected format.")] = None
-    radius: Annotated[float | None, Option(metavar="R", help="Link positions this near; metres for lat/lon.")] = None
-    nodes: Annotated[str | None, Option(metavar="FILE", help="A table of costs, positions, required, forbidden.")] = (
-        None
-    )
-    columns: Annotated[str | None, Option(metavar="A,B", help="The link's two ends, or id=A,x=B,y=C.")] = None
-    header: Annotated[bool | None, Option("--header/--no-header", help="Whether the first row is a header.")] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="Overrule the detected encoding.")] = None
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")] = None
-    max_vertices: Annotated[int | None, Option(metavar="N", min=1, help="Move the limit on vertices.")] = None
-    max_edges: Annotated[int | None, Option(metavar="N", min=1, help="Move the limit on edges.")] = None
-    max_bytes: Annotated[int | None, Option(metavar="N", min=1, help="Move the limit on unpacked size.")] = None
-    max_nesting: Annotated[int | None, Option(metavar="N", min=1, help="Move the limit on nesting.")] = None
-
-
-@dataclass
-class Constraints:
-    largest_component: Annotated[bool, Option("--largest-component", help="Only the largest component.")] = False
-    cost: Annotated[str | None, Option(metavar="NAME", help="The vertex attribute or column to minimise.")] = None
-    require: Annotated[list[str] | None, Option(metavar="A,B", help="Vertices that must be in the backbone.")] = None
-    forbid: Annotated[list[str] | None, Option(metavar="A,B", help="Vertices that must not be.")] = None
-
-    def __post_init__(self) -> None:
-        self.require, self.forbid = _split_names(self.require), _split_names(self.forbid)
-
-
-@dataclass
 class Effort:
-    time_limit: Annotated[float | None, Option(metavar="SECONDS", help="From when the graph is in memory.")] = None
-    iterations: Annotated[str | None, Option(metavar="N", help="A number, or nlogn, n2, n2logn or n3.")] = None
-    start: Annotated[str | None, Option(metavar="greedy|FILE", help="Go on from, or repair, a backbone.")] = None
-    least_change: Annotated[bool, Option("--least-change", help="With --start: change as little as can be.")] = False
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", rich_help_panel=EFFORT, help="From when the graph is in memory.")
+    ] = None
+    iterations: Annotated[
+        str | None, Option(metavar="N", rich_help_panel=EFFORT, help="A number, or nlogn, n2, n2logn or n3.")
+    ] = None
+    start: Annotated[
+        str | None, Option(metavar="greedy|FILE", rich_help_panel=EFFORT, help="Go on from, or repair, a backbone.")
+    ] = None
+    least_change: Annotated[
+        bool, Option("--least-change", rich_help_panel=EFFORT, help="With --start: change as little as can be.")
+    ] = False
 
 
 def _split_names(lists: list[str] | None) -> list[str] | None:
@@ -60,25 +48,66 @@ def _split_names(lists: list[str] | None) -> list[str] | None:
     return [name.strip() for row in rows for name in row if name.strip()] or None
 
 
-def keywords(*groups: Any) -> dict[str, Any]:
-    """The options that the user has set."""
-    return {name: value for group in groups for name, value in vars(group).items() if value is not None}
+def _flags_of(options: Any) -> list[inspect.Parameter]:
+    """A switch is off by default. Any other flag is None until it is given, so that a result's own terms can apply."""
+    parameters = []
+    for keyword, (_, flag, *_) in declared(options).items():
+        option = Option(flag.spelled(keyword), metavar=flag.metavar, help=flag.help, rich_help_panel=_TOPICS[options])
+        kind, default = (bool, False) if flag.default is False else (cast(Any, flag.takes) | None, None)
+        annotation = cast(Any, Annotated)[kind, option]
+        parameters.append(
+            inspect.Parameter(keyword, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        )
+    return parameters
+
+
+def _gathered(group: Any, given: dict[str, Any]) -> Any:
+    if dataclasses.is_dataclass(group):
+        return cast(Any, group)(**given)
+    names = {
+        key: _split_names(given[key]) for key, (_, term) in TERM_TABLE.items() if key in given and term.kind == "names"
+    }
+    return {key: value for key, value in (given | names).items() if value is not None}
 
 
 def flattened(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows Typer each field of a dataclass parameter as an option of its own."""
+    """Shows Typer each field of a dataclass parameter, and each declared keyword, as an option of its own."""
     parameters = inspect.signature(command).parameters
-    kinds = {name: one.annotation for name, one in parameters.items()}
-    groups: dict[str, Any] = {name: kind for name, kind in kinds.items() if dataclasses.is_dataclass(kind)}
-    fields = {name: inspect.signature(group).parameters for name, group in groups.items()}
+    groups = {
+        name: one.annotation
+        for name, one in parameters.items()
+        if is_typeddict(one.annotation) or dataclasses.is_dataclass(one.annotation)
+    }
+    fields = {
+        name: _flags_of(group) if is_typeddict(group) else list(inspect.signature(cast(Any, group)).parameters.values())
+        for name, group in groups.items()
+    }
 
     @functools.wraps(command)
     def with_groups(**given: Any) -> None:
-        built = {name: group(**{field: given.pop(field) for field in fields[name]}) for name, group in groups.items()}
+        built = {
+            name: _gathered(groups[name], {one.name: given.pop(one.name) for one in fields[name]}) for name in groups
+        }
         command(**given, **built)
 
-    flat = [one for name in parameters for one in (fields[name].values() if name in fields else [parameters[name]])]
-    flat = [one.replace(kind=one.KEYWORD_ONLY) for one in flat]
+    flat = [one.replace(kind=one.KEYWORD_ONLY) for name in parameters for one in fields.get(name, [parameters[name]])]
     vars(with_groups)["__signature__"] = inspect.Signature(flat)
     with_groups.__annotations__ = {one.name: one.annotation for one in flat}
     return with_groups
+
+
+class ByTopic(TyperCommand):
+    """Groups the help by topic. Typer does that only through Rich, whose import would double the time of `--help`."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        topics: dict[str, list[tuple[str, str]]] = {
+            key: [] for key in ("Arguments", READING, TERMS, EFFORT, OUTPUT, "Options")
+        }
+        for parameter in self.get_params(ctx):
+            usual = "Arguments" if parameter.param_type_name == "argument" else "Options"
+            if record := parameter.get_help_record(ctx):
+                topics[getattr(parameter, "rich_help_panel", None) or usual].append(record)
+        for topic, records in topics.items():
+            if records:
+                with formatter.section(topic):
+                    formatter.write_dl(records)

@@ -1,101 +1,81 @@
 """`mincds solve`."""
 
+import functools
 import math
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Exit, Option
 
 import mincds
-from mincds.cli.options import AsJson, Constraints, Effort, GraphFile, Quiet, Reading, Seed, keywords
+from mincds.cli.files import Checkpoints, Files, check_files, check_files_suit, draw, write_files
+from mincds.cli.options import EFFORT, AsJson, Effort, GraphFile, Quiet, Seed
 from mincds.cli.signals import stop_signals_ignored
-from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, complain, progress_bar, set_quiet, show
-from mincds.errors import InputError
-from mincds.model.result import Interrupted
-from mincds.model.text import amount, notices, printable
+from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, progress_bar, set_quiet, show
+from mincds.model.reading import ReadOptions
+from mincds.model.terms.declaration import TermOptions
+from mincds.model.text import amount, notices
 
 if TYPE_CHECKING:
     from mincds.algorithms.run import Run
     from mincds.model.graph import Graph
     from mincds.model.result import Result
+    from mincds.plans.routing import Plan
 
-
-@dataclass
-class Files:
-    output: Annotated[
-        list[Path] | None,
-        Option("--output", "-o", metavar="FILE", help="Write .json, .txt, .sol, .csv, .graphml or .gexf. May repeat."),
-    ] = None
-    root: Annotated[str | None, Option(metavar="NAME", help="Where the routes lead.")] = None
-    plot: Annotated[Path | None, Option(metavar="FILE", help="Draw a .png, .svg or .pdf.")] = None
+EXAMPLES = """\b
+Examples:
+  mincds solve links.csv
+  mincds solve sites.geojson --radius 120 --failures 1 --plot plan.html
+  mincds solve links.csv --nodes nodes.csv --where 'link:snr>=-7' --mutual \\
+      --gateway roof,tower --max-hops 3 --skip-unreachable -o plan.geojson
+  mincds solve today.csv --start plan.json --least-change -o repaired.json
+"""
 
 
 def solve(
     graph_file: GraphFile,
     *,
-    method: Annotated[str, Option(metavar="NAME", help="auto, exact, greedy, semo or gsemo.")] = "auto",
+    method: Annotated[
+        str, Option(metavar="NAME", help="auto, exact, greedy, semo or gsemo.", rich_help_panel=EFFORT)
+    ] = "auto",
     effort: Effort,
     seed: Seed = 0,
-    workers: Annotated[int, Option(metavar="K", help="Cores for the search of auto and exact.")] = 1,
-    constraints: Constraints,
+    workers: Annotated[
+        int, Option(metavar="K", help="Cores for the search of auto and exact.", rich_help_panel=EFFORT)
+    ] = 1,
+    terms: TermOptions,
     files: Files,
     as_json: AsJson = False,
     quiet: Quiet = False,
-    reading: Reading,
+    reading: ReadOptions,
 ) -> None:
-    """Find a small backbone: connected, with every other vertex one hop away."""
+    """Find a small backbone: connected, with every other node one hop away."""
     from mincds.api import start_for, terms_to_solve
     from mincds.model.options import Options
+    from mincds.model.result import Interrupted
+    from mincds.model.terms.request import checked_counts
+    from mincds.solving.solver import solve_terms
 
     set_quiet(quiet)
     options = Options(method, effort.time_limit, effort.iterations, seed, workers, effort.least_change)
-    _check_files(files, [graph_file, reading.nodes])
-    graph = mincds.read_graph(graph_file, **keywords(reading))
-    terms = terms_to_solve(graph, **keywords(constraints))
-    _check_files_suit(files, terms.graph, method)
-    start = start_for(effort.start, terms.graph)
-    from mincds.solving.solver import solve_terms
-
+    checked_counts(terms)
+    check_files(files, [graph_file, cast(str | None, reading.get("nodes"))])
+    request = terms_to_solve(mincds.read_graph(graph_file, **reading), terms)
+    check_files_suit(files, request, method)
+    start = start_for(effort.start, request.graph)
     try:
         with progress_bar() as bar:
-            result = solve_terms(terms, options, start, watch=lambda run: _show(run, bar))
+            result = solve_terms(
+                request, options, start, watch=functools.partial(_watch, bar, Checkpoints(files.checkpoint))
+            )
     except Interrupted as interruption:
         result = interruption.result
-    with stop_signals_ignored():
-        is_written = _write(files, terms.graph, result)
-        show(result.to_json() if as_json else result.summary())
-    if as_json and result.reason:
-        notices.warning(result.reason)
-    is_drawn = result.interrupted or _draw(files, terms.graph, result)
-    if result.interrupted or not (is_written and is_drawn and result.feasible):
-        raise Exit(INTERRUPTED if result.interrupted else NOT_FOUND if is_written and is_drawn else BAD_INPUT)
+    raise Exit(_deliver(result, request.graph, files, as_json))
 
 
-def _check_files(files: Files, inputs: list[str | None]) -> None:
-    from mincds.io.writers.atomic import check_not_an_input
-    from mincds.io.writers.results import check_output
-
-    for path in files.output or ():
-        check_output(path)
-        check_not_an_input(path, inputs)
-    if files.plot is not None:
-        from mincds.plot.figure import check_picture
-
-        check_picture(files.plot)
-
-
-def _check_files_suit(files: Files, graph: "Graph", method: str) -> None:
-    from mincds.io.writers.results import check_output
-    from mincds.model.names import NameIndex
-
-    for path in files.output or ():
-        check_output(path, graph.names)
-    NameIndex(graph.names).mask(files.root, "--root")
-    if files.plot is not None:
-        from mincds.plot.figure import check_drawable
-
-        check_drawable(graph, method)
+def _watch(bar: Bar, checkpoints: Checkpoints, run: "Run", so_far: Callable[[], "Result"]) -> None:
+    _show(run, bar)
+    checkpoints.look(len(run.history), so_far)
 
 
 def _show(run: "Run", bar: Bar) -> None:
@@ -107,29 +87,26 @@ def _show(run: "Run", bar: Bar) -> None:
     bar(min(max(shares), 0.999) if shares else None, words)
 
 
-def _write(files: Files, graph: "Graph", result: "Result") -> bool:
-    """A file that fails does not keep the result from the others, or from standard output."""
-    is_written = True
-    for path in files.output or ():
-        try:
-            if result.feasible or path.suffix.lower() == ".json":
-                mincds.write_result(result, path, graph, root=files.root)
-            else:
-                notices.warning(f"{printable(path)} is not written, as there is no backbone")
-        except InputError as error:
-            complain(error)
-            is_written = False
-    return is_written
+def _deliver(result: "Result", graph: "Graph", files: Files, as_json: bool) -> int:
+    """Writes, prints and draws, and returns the exit status."""
+    from mincds.plans.routing import plan_for
+
+    plan = functools.cache(lambda graph: plan_for(graph, result, files.root, files.assign))
+    with stop_signals_ignored():
+        is_written = write_files(files, graph, result, plan)
+        asks_for_routes = result.feasible and (files.root or files.assign or (result.max_hops and not result.gateways))
+        show(result.to_json() if as_json else _summary(result, plan(graph) if asks_for_routes else None))
+    if as_json and result.reason:
+        notices.warning(result.reason)
+    if result.interrupted:
+        return INTERRUPTED
+    is_drawn = draw(files, graph, result, plan)
+    return BAD_INPUT if not (is_written and is_drawn) else 0 if result.feasible else NOT_FOUND
 
 
-def _draw(files: Files, graph: "Graph", result: "Result") -> bool:
-    if files.plot is None:
-        return True
-    from mincds.plot.figure import save_picture
+def _summary(result: "Result", plan: "Plan | None") -> str:
+    """With a plan, the hops are those of its routes."""
+    from mincds.model.summary import summary_of
+    from mincds.plans.routing import hop_figures
 
-    try:
-        save_picture(files.plot, graph, result, files.root)
-    except Exception as error:  # The result is out by now; whatever Matplotlib raises costs only the picture.
-        complain(f"the picture failed: {error}")
-        return False
-    return True
+    return summary_of(result.to_dict() | ({} if plan is None else {"hops": hop_figures(plan.hops)}))

@@ -2,10 +2,10 @@
 
 import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 from mincds.errors import InputError
 from mincds.experiments.dispatch import Dispatch, Pool, Watcher
@@ -17,11 +17,19 @@ from mincds.experiments.recipe import Recipe
 from mincds.experiments.store import Store, claimed
 from mincds.experiments.summary import BatchReport, write_summary
 from mincds.extras import require_extra
+from mincds.model.keywords import spelled_out
 from mincds.model.options import Options, whole_number
+from mincds.model.reading import ReadOptions
+from mincds.model.terms.declaration import TermOptions
 
 
+class BatchOptions(ReadOptions, TermOptions, total=False):
+    pass
+
+
+@spelled_out
 def batch(
-    graphs: Any,
+    graphs: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     output: str | os.PathLike[str],
     *,
     methods: str | Sequence[str] = "auto",
@@ -29,14 +37,30 @@ def batch(
     workers: int = 1,
     scheduler: str | None = None,
     progress: Watcher | None = None,
-    **options: Any,
+    time_limit: float | None = None,
+    iterations: int | str | None = None,
+    start: str | os.PathLike[str] | None = None,
+    least_change: bool = False,
+    **options: Unpack[BatchOptions],
 ) -> BatchReport:
     """Solves each graph with each method and the seeds 0 to `seeds` - 1, and skips the runs that `output` holds.
 
-    `graphs` are paths of files or folders. `options` are those of `read_graph` and `solve`. `progress` is called with
-    the runs done, their total, and the seconds left if known. docs/experiments.md describes the folder.
+    `graphs` are paths of files or folders. docs/experiments.md describes the folder.
+
+    Options:
+        methods: one name or several. "semo:n2" gives a method its own iterations.
+        workers, scheduler: so many local processes, or the address of a Dask cluster.
+        progress: is called with the runs done, their total, and the seconds left if known.
+        The others are those of `read_graph` and `solve`.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (path := pathlib.Path(folder, "path.txt")).write_text("a b\\nb c\\n")
+    ...     [run["size"] for run in batch(path, pathlib.Path(folder, "study"), methods="greedy", seeds=2).runs]
+    [1, 1]
     """
-    folder, recipe = Path(output), Recipe([methods] if isinstance(methods, str) else methods, options)
+    effort = {"time_limit": time_limit, "iterations": iterations, "start": start, "least_change": least_change}
+    folder, recipe = Path(output), Recipe([methods] if isinstance(methods, str) else methods, effort | options)
     seeds, workers = whole_number(seeds, "--seeds", 1), Options(workers=workers).workers
     files = graph_files(graphs, folder)
     with contextlib.closing(_pool(workers, scheduler)) as pool, claimed(folder):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mincds.errors import MincdsError, with_flags
 from mincds.model.options import Options
-from mincds.model.terms import Terms
+from mincds.model.terms.request import Terms
 
 
 class Key(NamedTuple):

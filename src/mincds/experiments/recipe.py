@@ -1,8 +1,7 @@
 """The options of a batch: checked once, recorded in its manifest, and applied to each graph."""
 
-import inspect
 import os
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,38 +10,48 @@ from mincds.api import start_for, terms_to_solve
 from mincds.errors import InputError
 from mincds.experiments.inputs import digest
 from mincds.experiments.jobs import packed
-from mincds.io.read import read_graph
+from mincds.io.conditions import parse_conditions
+from mincds.io.read import checked_radius, read_graph
+from mincds.model.keywords import declared
+from mincds.model.names import are_flags, names_in
 from mincds.model.options import Options
+from mincds.model.reading import DEFAULT_LIMITS, ReadOptions
+from mincds.model.terms.declaration import TERMS, TermOptions
+from mincds.model.terms.request import checked_counts
 from mincds.model.text import printable, quoted
 
-_READING = tuple(inspect.signature(read_graph).parameters)[1:]
-_TERMS = ("cost", "require", "forbid", "largest_component")
+_READING, _TERMS = declared(ReadOptions), declared(TermOptions)
 _EFFORT = ("time_limit", "iterations", "least_change")
 
 
 class Recipe:
     def __init__(self, methods: Iterable[str], options: dict[str, Any]) -> None:
-        for key in options.keys() - {*_READING, *_TERMS, *_EFFORT, "start"}:
-            raise TypeError(f"batch() got an unexpected keyword argument {key!r}")
+        checked_counts(options)
+        parse_conditions(options.get("where"))
         self._options = options
         shared = Options(**self._among(_EFFORT))
         self.methods = {method: _with_method(shared, method) for method in methods}
         if not self.methods:
             raise InputError("a batch needs at least one method")
         checked = options | {key: getattr(shared, key) for key in _EFFORT}
-        # The limits decide whether a file is read, never what comes of it, so they are free to change.
-        self.record = {
-            key: _recorded(key, value)
-            for key, value in sorted(checked.items())
-            if value is not None and (value is not False or key == "header") and not key.startswith("max_")
-        }
+        self.record = {key: _recorded(key, value) for key, value in sorted(checked.items()) if _matters(key, value)}
 
     def parcel(self, path: Path) -> bytes:
-        terms = terms_to_solve(read_graph(path, **self._among(_READING)), **self._among(_TERMS))
+        terms = terms_to_solve(read_graph(path, **self._among(_READING)), self._among(_TERMS))
         return packed(terms, start_for(self._options.get("start"), terms.graph))
 
-    def _among(self, keys: tuple[str, ...]) -> dict[str, Any]:
+    def _among(self, keys: Container[str]) -> dict[str, Any]:
         return {key: value for key, value in self._options.items() if key in keys and value is not None}
+
+
+def _matters(key: str, value: Any) -> bool:
+    """A default does not. Nor does a limit, which decides whether a file is read, and never what comes of it."""
+    if value is None or key.removeprefix("max_") in DEFAULT_LIMITS:
+        return False
+    is_default = (
+        key in TERMS and isinstance(value, int) and TERMS[key][1].kind == "count" and value == TERMS[key][0].default
+    )
+    return not is_default and (value is not False or key == "header")
 
 
 def _with_method(shared: Options, method: str) -> Options:
@@ -57,8 +66,12 @@ def _recorded(key: str, value: Any) -> Any:
         if (content := digest(value)) is None:
             raise InputError(f"--{key}: cannot read {printable(value)}")
         return f"sha256:{content}"
-    if key in ("require", "forbid"):
-        return sorted(map(str, [value] if isinstance(value, str) or not isinstance(value, Iterable) else value))
+    if key == "where" or (key in TERMS and TERMS[key][1].kind == "names"):
+        if are_flags(names := names_in(value)):
+            raise InputError(f"in a batch, {key} takes names and no mask, since each graph has its own order")
+        return sorted(map(str, names))
+    if key == "radius":
+        return checked_radius(value)
     if key == "columns" and not isinstance(value, str):
         return ",".join(
             [f"{role}={name}" for role, name in value.items()] if hasattr(value, "items") else map(str, value)

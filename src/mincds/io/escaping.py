@@ -6,6 +6,8 @@ import re
 from mincds.model.text import printable
 
 _FORMULA = re.compile(r"'*(\s|[=+@#%-]|//)")  # or a start that our own reader would trim, or take for a comment
+_INNER_FORMULA = re.compile(r"""([;\t|][ "]*)('*[=+@-])""")
+_NEEDS_QUOTES = re.compile(r'[,;\t|"\r\n]')
 _NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
 _XML_ENTITIES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
@@ -14,13 +16,20 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 def spreadsheet_cell(name: object) -> str:
-    """An apostrophe goes before whatever a spreadsheet would run as a formula."""
-    text = str(name)
+    """An apostrophe goes before whatever a spreadsheet would run as a formula, also one that splits on semicolons."""
+    text = _INNER_FORMULA.sub(r"\1'\2", str(name))
     return "'" + text if _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text) else text
 
 
 def name_in_cell(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    cell = cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+    return _INNER_FORMULA.sub(lambda match: match[1] + match[2].removeprefix("'"), cell)
+
+
+def csv_cell(value: object) -> str:
+    """In quotes if it holds any of the usual separators."""
+    text = "" if value is None else str(value)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def list_line(name: object) -> str:

@@ -84,7 +84,7 @@ def _context(source: Source, options: ReadOptions) -> Context:
     return Context(
         name_of(source),
         None if format_name is None else check_format_name(format_name),
-        _checked_radius(options.get("radius")),
+        checked_radius(options.get("radius")),
         options.get("columns"),
         options.get("header"),
         options.get("encoding"),
@@ -97,7 +97,7 @@ def _context(source: Source, options: ReadOptions) -> Context:
     )
 
 
-def _checked_radius(radius: float | str | None) -> float | str | None:
+def checked_radius(radius: float | str | None) -> float | str | None:
     """Text that is no number names a column."""
     if isinstance(radius, str):
         with contextlib.suppress(ValueError):

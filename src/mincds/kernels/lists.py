@@ -161,3 +161,11 @@ def closed_by_none(items: Array) -> Lists:
     """The rows of a list in which NONE closes each."""
     ends = np.flatnonzero(items == NONE)
     return make_lists(np.append(0, ends - np.arange(len(ends))), items[items != NONE])
+
+
+def with_hub(graph: Lists, spokes: Array) -> Lists:
+    """One more vertex, the last, linked to those of the mask."""
+    ends = np.flatnonzero(spokes)
+    items = np.insert(graph.items, graph.starts[ends + 1].astype(np.intp), len(spokes))
+    starts = graph.starts + np.append(0, np.cumsum(spokes))
+    return make_lists(np.append(starts, starts[-1] + len(ends)), np.concatenate([items, ends]))

@@ -23,6 +23,9 @@ class Flag:
     spelling: str | None = None  # if it is not the keyword with hyphens
     default: object = None
 
+    def spelled(self, keyword: str) -> str:
+        return self.spelling or f"--{keyword.replace('_', '-')}"
+
 
 @functools.cache
 def declared(options: type) -> dict[str, tuple[Any, ...]]:

@@ -42,7 +42,7 @@ class NameIndex:
 
     @cached_property
     def _by_text(self) -> dict[str, int]:
-        return {str(name): index for index, name in enumerate(self._names)}
+        return {text: index for index, text in enumerate(distinct_texts(self._names))}
 
     def find(self, name: Any) -> int | None:
         index = self._by_name.get(name) if isinstance(name, Hashable) else None
@@ -80,12 +80,16 @@ def names_in(given: Any) -> list[Any]:
     return list(given)
 
 
+def are_flags(values: list[Any]) -> bool:
+    return bool(values) and all(isinstance(value, bool | np.bool_) for value in values)
+
+
 def mask_of(graph: Graph, given: Any, purpose: str) -> Array:
     """The vertices that the user has named, or marked with a flag for each vertex in the graph's order."""
     if given is None:
         return np.zeros(graph.vertices, bool)
     names = names_in(given)
-    if names and not hasattr(given, "items") and all(isinstance(flag, bool | np.bool_) for flag in names):
+    if are_flags(names):
         if len(names) != graph.vertices:
             raise InputError(f"{purpose}: a mask needs a flag for each of the {graph.vertices:,} vertices")
         check_order_is_clear(graph, purpose)
@@ -132,3 +136,24 @@ def nearest(name: object, choices: Sequence[object]) -> str:
     by_folded_text = {str(choice).casefold(): choice for choice in choices[:_MOST_NAMES_COMPARED]}
     matches = difflib.get_close_matches(str(name).casefold(), by_folded_text, n=1, cutoff=0.5)
     return f"; did you mean {quoted(by_folded_text[matches[0]])}?" if matches else ""
+
+
+def distinct_texts(names: Sequence[Hashable]) -> list[str]:
+    """The names as a file holds them. Beside the text "1", the number 1 is written '1 (int)'."""
+    texts = list(map(str, names))
+    if len(set(texts)) < len(texts):
+        taken = {name for name in names if isinstance(name, str)}
+        for place, name in enumerate(names):
+            while not isinstance(name, str) and texts[place] in taken:
+                texts[place] += f" ({type(name).__name__})"
+            taken.add(texts[place])
+    return texts
+
+
+def labels_of(graph: Graph) -> list[str | None] | None:
+    """What people call the vertices, if the file has that beside their ids."""
+    for key in filter(graph.attributes.__contains__, LABELS):
+        labels = [label if isinstance(label, str) else None for label in graph.attributes[key]]
+        if any(label not in (None, name) for label, name in zip(labels, graph.names, strict=True)):
+            return labels
+    return None

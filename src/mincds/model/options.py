@@ -3,14 +3,16 @@
 import math
 import numbers
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, get_args
 
 from mincds.errors import InputError
 from mincds.model.budgets import BUDGETS
 from mincds.model.names import nearest
 from mincds.model.text import listed, quoted
 
-METHODS = ("auto", "semo", "gsemo", "greedy", "exact")
+Method = Literal["auto", "semo", "gsemo", "greedy", "exact"]
+Assignment = Literal["nearest", "balanced"]
+METHODS: tuple[str, ...] = get_args(Method)
 EVOLUTIONARY_METHODS = ("semo", "gsemo")
 _MOST_WORKERS = 256
 
@@ -41,12 +43,13 @@ class Options:
             object.__setattr__(self, "iterations", count)
 
 
-def whole_number(value: Any, option: str, least: int, alternatives: str = "") -> int:
+def whole_number(value: Any, option: str, least: int, alternatives: str = "", most: int | None = None) -> int:
     """Takes 1000000, 1e6 or the text of either."""
     try:
         number = int(value) if isinstance(value, numbers.Integral) or str(value).isdigit() else float(value)
-        if number >= least and number == int(number):
+        if least <= number <= (math.inf if most is None else most) and number == int(number):
             return int(number)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise InputError(f"{option} takes a whole number, {least} or more{alternatives}, not {quoted(value)}")
+    span = f"{least} or more" if most is None else f"from {least} to {most}"
+    raise InputError(f"{option} takes a whole number, {span}{alternatives}, not {quoted(value)}")

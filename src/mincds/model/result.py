@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from mincds.errors import InputError
-from mincds.model.text import amount, counted, listed, quoted
+from mincds.model.summary import summary_of
+from mincds.model.terms.declaration import NAME_KEYS
+from mincds.model.text import quoted
 
 FORMAT_VERSION = 1
-_NAMES_SHOWN = 30
-_LISTS_OF_NAMES = ("backbone", "critical", "required", "forbidden", "added", "removed")
+_LISTS_OF_NAMES = ("backbone", "critical", "added", "removed", "unreachable", "apart", *NAME_KEYS)
 
 
 class Progress(NamedTuple):
@@ -21,6 +22,14 @@ class Progress(NamedTuple):
     size: int
     cost: float
     lower_bound: float
+
+
+class WeakPoint(NamedTuple):
+    """A relay whose failure alone takes service from others. It is `avoidable` if `failures=1` would prevent that."""
+
+    name: Hashable
+    cuts_off: int
+    avoidable: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,50 +60,36 @@ class Result:
     weighted: bool = False
     interrupted: bool = False
     reason: str | None = None
+    failures: int = 0
+    cover: int = 1
+    gateways: list[Hashable] = field(default_factory=list, repr=False)
+    max_hops: int | None = None
+    optional: list[Hashable] = field(default_factory=list, repr=False)
+    unreachable: list[Hashable] = field(default_factory=list, repr=False)
+    weak_points: list[WeakPoint] = field(default_factory=list, repr=False)
+    hops: dict[str, float] | None = field(default=None, repr=False)
+    fewest_added: int | None = field(default=None, repr=False)
+    apart: list[Hashable] = field(default_factory=list, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object. A name that is neither text nor an integer appears as its text."""
         record = {entry.name: getattr(self, entry.name) for entry in fields(self)}
         for key in _LISTS_OF_NAMES:
             if record[key] is not None:
-                record[key] = [int(name) if isinstance(name, numbers.Integral) else str(name) for name in record[key]]
-        return record | {"history": [list(progress) for progress in self.history]}
+                record[key] = list(map(json_name, record[key]))
+        weak_points = [[json_name(name), count, avoidable] for name, count, avoidable in self.weak_points]
+        return record | {"history": [list(progress) for progress in self.history], "weak_points": weak_points}
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict())
 
     def summary(self) -> str:
         """A few lines for people to read."""
-        graph = self.graph
-        parts = f", {counted(graph['components'], 'component')}" if graph["components"] > 1 else ""
-        lines = [
-            headline(self),
-            f"graph: {counted(graph['vertices'], 'vertex')}, {counted(graph['edges'], 'edge')}{parts}",
-            f"method: {self.method}, seed {self.seed}, {counted(self.iterations, 'iteration')}, {self.seconds:.2f} s"
-            + (", interrupted" if self.interrupted else ""),
-        ]
-        if self.backbone is not None:
-            lines.append(f"backbone: {listed(self.backbone, _NAMES_SHOWN)}")
-        elif self.front:
-            lines.append(f"front [f1, size], best first: {listed(self.front[::-1])}")
-        for label, names in (("added", self.added), ("removed", self.removed)):
-            if names is not None:
-                lines.append(f"{label} ({len(names):,}): {listed(names, _NAMES_SHOWN) or 'none'}")
-        if self.critical:
-            lines.append(f"failure would cut other nodes off ({len(self.critical):,}): {listed(self.critical)}")
-        return "\n".join(lines)
+        return summary_of(self.to_dict())
 
 
-def headline(result: Result) -> str:
-    """The size and the gap in words."""
-    if result.size is None or result.cost is None:
-        return result.reason or "no backbone found"
-    found = counted(result.size, "vertex") + (f", cost {amount(result.cost)}" if result.weighted else "")
-    if result.optimal:
-        return f"{found}; optimal"
-    floor = "costs less than" if result.weighted else "has fewer than"
-    gap = 100 * (result.cost - result.lower_bound) / result.cost
-    return f"{found}; no backbone {floor} {amount(result.lower_bound)} (gap {gap:.{1 if gap >= 0.1 else 3}f} %)"
+def json_name(name: Hashable) -> int | str:
+    return name if type(name) is str else int(name) if isinstance(name, numbers.Integral) else str(name)
 
 
 def result_from_dict(record: Any) -> Result:
@@ -106,6 +101,7 @@ def result_from_dict(record: Any) -> Result:
     known = {entry.name: record[entry.name] for entry in fields(Result) if entry.name in record}
     try:
         known["history"] = [Progress(*entry) for entry in record.get("history", ())]
+        known["weak_points"] = [WeakPoint(*entry) for entry in record.get("weak_points", ())]
         return Result(**known)
     except TypeError as error:
         raise InputError(f"the result is incomplete: {error}") from None

@@ -22,12 +22,13 @@ class _Loads(NamedTuple):
 
 
 def balanced_servers(graph: Lists, member: Array) -> Array:
-    """The member that serves each vertex; a member serves itself."""
+    """The member that serves each vertex. A member serves itself, and a vertex that has none beside it gets NONE."""
     size = len(member)
     server = np.where(member, np.arange(size), NONE).astype(np.int32)
     loads = _Loads(member, server, np.zeros(size, np.int32), *np.full((2, size), NONE, np.int32))
-    outsiders = np.flatnonzero(~member)
-    _assign_greedily(graph, loads, outsiders[np.argsort(count_items(graph, member, size)[outsiders], kind="stable")])
+    choices = count_items(graph, member, size)
+    outsiders = np.flatnonzero(~member & (choices > 0))
+    _assign_greedily(graph, loads, outsiders[np.argsort(choices[outsiders], kind="stable")])
     while (level := int(loads.load.max(initial=0, where=loads.reached_by == NONE))) > 1:
         _relieve(graph, loads, level, np.flatnonzero((loads.load == level) & (loads.reached_by == NONE)))
     return server

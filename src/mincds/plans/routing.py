@@ -1,35 +1,71 @@
-"""Routes over a backbone: who serves each vertex, and each vertex's way to the root."""
+"""Routes over a backbone: who serves each vertex, and each vertex's way to a gateway or a root."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import get_args
 
 import numpy as np
 
 from mincds.errors import InputError
-from mincds.kernels.lists import NONE, Lists, make_lists
-from mincds.kernels.traversal import breadth_first, from_periphery
+from mincds.kernels.lists import NONE, make_lists, row_of_each_item
+from mincds.kernels.traversal import Trees, breadth_first, from_periphery
 from mincds.model.graph import Array, Graph, component_labels, names_at
 from mincds.model.names import NameIndex
+from mincds.model.options import Assignment
 from mincds.model.result import Result
-from mincds.model.terms import terms_of
+from mincds.model.terms.request import terms_of
+from mincds.model.text import quoted
 from mincds.plans.assignment import balanced_servers
-from mincds.plans.verification import is_backbone
+from mincds.plans.scope import Scope, scope_of
+from mincds.plans.verification import faults_of
 
 
-class Plan(NamedTuple):
-    """A backbone and its routes, as arrays by vertex of the graph that was solved."""
+@dataclass(frozen=True)
+class Plan:
+    """A backbone and its routes, as arrays by vertex. All are NONE for an outsider that needs no service."""
 
-    graph: Graph
+    scope: Scope
     member: Array
     server: Array
-    next_hop: Array  # NONE at a root
+    next_hop: Array  # NONE at a root, too
     hops: Array
+    root: Array
+
+    @property
+    def graph(self) -> Graph:
+        return self.scope.terms.graph
+
+    @property
+    def is_served(self) -> Array:
+        return ~self.member & (self.server != NONE)
+
+    @property
+    def load(self) -> Array:
+        return np.bincount(self.server[self.is_served], minlength=len(self.member))
+
+    @property
+    def tree_edges(self) -> Array:
+        children = np.flatnonzero(self.member & (self.next_hop != NONE) & self.member[self.next_hop])
+        return np.column_stack([children, self.next_hop[children]])
+
+    @cached_property
+    def backup(self) -> Array:
+        """A second relay beside each vertex: one that does not lead straight back if there is one, and then the nearest."""
+        vertex, relay = row_of_each_item(self.scope.links), self.scope.links.items.view(np.int32)
+        is_other = self.member[relay] & (relay != self.next_hop[vertex]) & (self.next_hop[vertex] != NONE)
+        vertex, relay = vertex[is_other], relay[is_other]
+        leads_back = (self.next_hop[relay] == vertex) | (
+            (self.next_hop[relay] == self.next_hop[vertex]) & (self.hops[relay] > 0)
+        )
+        worst_first, backup = np.lexsort((self.hops[relay], leads_back))[::-1], np.full(len(self.member), NONE)
+        backup[vertex[worst_first]] = relay[worst_first]
+        return backup
 
 
 @dataclass(frozen=True)
 class Routes:
-    """Routes under the user's names. Each component has one root, whose `next_hop` is None."""
+    """Routes under the user's names. `next_hop` is None at a root; optional sites that are not used have no entry."""
 
     roots: list[Hashable]
     served_by: dict[Hashable, Hashable]
@@ -37,53 +73,115 @@ class Routes:
     hops: dict[Hashable, int]
     load: dict[Hashable, int]
     tree: list[tuple[Hashable, Hashable]]
+    root: dict[Hashable, Hashable] = field(repr=False)
+    backup: dict[Hashable, Hashable] = field(repr=False)
 
 
-def plan_for(graph: Graph, result: Result, root: Any = None) -> Plan:
-    if result.backbone is None:
+def check_assignment(assign: str | None) -> None:
+    if assign not in (None, *get_args(Assignment)):
+        raise InputError(f"--assign takes 'nearest' or 'balanced', not {quoted(assign)}")
+
+
+def plan_for(
+    graph: Graph, backbone: Result | Iterable[Hashable], root: Hashable = None, assign: str | None = None
+) -> Plan:
+    check_assignment(assign)
+    names, result = (backbone.backbone, backbone) if isinstance(backbone, Result) else (backbone, None)
+    if names is None:
         raise InputError("the result has no backbone, so there are no routes")
-    terms = terms_of(graph, largest_component=result.largest_component)
-    graph, index = terms.graph, NameIndex(terms.graph.names)
-    member = index.mask(result.backbone, "the result is of another graph")
-    if not is_backbone(terms, member):
+    terms = terms_of(graph, {}, result)
+    scope, index = scope_of(replace(terms, failures=0, cover=1, max_hops=None)), NameIndex.of(terms.graph)
+    member = index.mask(list(names), "the result is of another graph")
+    faults = faults_of(scope, member)
+    if faults.undominated.any() or faults.strays.any():
         raise InputError("the result is not a valid backbone of this graph; solve again, with it as the start")
-    links = make_lists(graph.indptr, graph.indices)
-    server = balanced_servers(links, member)
     given = np.flatnonzero(index.mask(None if root is None else [root], "--root"))
-    required = np.flatnonzero(index.mask(result.required, "the result is of another graph"))
-    trees = breadth_first(links, member, np.concatenate([server[given], required, _middles(links, member)]))
-    next_hop, hops = np.where(member, trees.parent, server), trees.depth[server] + ~member
-    for outsider in given[~member[given]]:  # A root outside the backbone is one hop beyond its server.
-        hops[component_labels(graph) == component_labels(graph)[outsider]] += 1
-        next_hop[server[outsider]], next_hop[outsider], hops[outsider] = outsider, NONE, 0
-    return Plan(graph, member, server, next_hop, hops)
+    check_root(terms.gateways, given, scope.needs | member)
+    is_nearest = assign == "nearest" or (assign is None and (scope.has_gateways or terms.max_hops is not None))
+    return (_nearest_plan if is_nearest else _balanced_plan)(replace(scope, terms=terms), member, given)
 
 
-def _middles(links: Lists, member: Array) -> Array:
+def check_root(gateways: Array, given: Array, is_served: Array) -> None:
+    if gateways.any() and not gateways[given].all():
+        raise InputError("--root must be a gateway or be left out, since routes lead to the gateways")
+    if not is_served[given].all():
+        raise InputError("--root is an optional site; require it, so that routes can lead there")
+
+
+def _trees(scope: Scope, member: Array, given: Array) -> Trees:
+    if scope.has_gateways:
+        return breadth_first(scope.links, member, np.flatnonzero(scope.terms.gateways), together=True)
+    return breadth_first(
+        scope.links, member, np.concatenate([given, np.flatnonzero(scope.terms.required), _middles(scope, member)])
+    )
+
+
+def _middles(scope: Scope, member: Array) -> Array:
     """The members, those nearest the middle of a long path first. From there the hop counts are low."""
-    one_end = from_periphery(links, member)
-    other_end = breadth_first(links, member, one_end.order[::-1])
+    one_end = from_periphery(scope.links, member)
+    other_end = breadth_first(scope.links, member, one_end.order[::-1])
     members = np.flatnonzero(member)
-    return members[np.argsort(np.maximum(one_end.depth, other_end.depth)[members], kind="stable")]
+    is_unbound = ~scope.needs[members] & (scope.terms.max_hops is not None)  # The limit holds between those in need.
+    return members[np.lexsort((np.maximum(one_end.depth, other_end.depth)[members], is_unbound))]
 
 
-def loads_of(plan: Plan) -> Array:
-    return np.bincount(plan.server[~plan.member], minlength=len(plan.member))
+def _servers(scope: Scope, member: Array, depth: Array | None = None) -> Array:
+    """The load is levelled over all relays beside each vertex, or given their `depth`, over the nearest of them."""
+    links, size = scope.links, len(member)
+    tail, head = row_of_each_item(links), links.items
+    outsider, relay = np.where(member[tail], head, tail), np.where(member[tail], tail, head)
+    is_kept = (member[tail] != member[head]) & scope.needs[outsider]
+    if depth is not None:
+        least = np.full(size, size, np.int32)
+        np.minimum.at(least, outsider[is_kept], depth[relay[is_kept]])
+        is_kept &= depth[relay] == least[outsider]
+    return balanced_servers(make_lists(np.append(0, np.cumsum(is_kept))[links.starts], head[is_kept]), member)
 
 
-def tree_edges(plan: Plan) -> Array:
-    children = np.flatnonzero(plan.member & (plan.next_hop != NONE) & plan.member[plan.next_hop])
-    return np.column_stack([children, plan.next_hop[children]])
+def _joined(scope: Scope, member: Array, server: Array, trees: Trees) -> Plan:
+    is_in_tree = trees.depth != NONE
+    hops = np.where(is_in_tree, trees.depth, np.where(server == NONE, NONE, trees.depth[server] + 1))
+    root = np.where(server == NONE, NONE, trees.root[server])
+    return Plan(scope, member, server, np.where(is_in_tree, trees.parent, server), hops, root)
+
+
+def _nearest_plan(scope: Scope, member: Array, given: Array) -> Plan:
+    """A root outside the backbone is the first vertex of its tree, and takes from all relays beside it."""
+    trees = _trees(scope, member | np.isin(np.arange(len(member)), given), given)
+    return _joined(scope, member, _servers(scope, member, trees.depth), trees)
+
+
+def _balanced_plan(scope: Scope, member: Array, given: Array) -> Plan:
+    server, component = _servers(scope, member), component_labels(scope.terms.graph)
+    plan = _joined(scope, member, server, _trees(scope, member, server[given]))
+    for outsider in given[~member[given]]:  # A root outside the backbone is one hop beyond its server.
+        routed = (component == component[outsider]) & (server != NONE)
+        plan.hops[routed], plan.root[routed] = plan.hops[routed] + 1, outsider
+        plan.next_hop[server[outsider]], plan.next_hop[outsider], plan.hops[outsider] = outsider, NONE, 0
+    return plan
+
+
+def hop_figures(hops: Array) -> dict[str, float]:
+    """Over the nodes that have a way to go."""
+    hops = hops[hops > 0]
+    return {"most": int(hops.max(initial=0)), "mean": round(float(hops.sum()) / max(len(hops), 1), 3)}
 
 
 def named_routes(plan: Plan) -> Routes:
-    names, members = list(plan.graph.names), np.flatnonzero(plan.member)
-    next_hops = (None if hop == NONE else names[hop] for hop in plan.next_hop.tolist())
+    graph, routed, members = plan.graph, np.flatnonzero(plan.server != NONE), np.flatnonzero(plan.member)
+
+    def mapping(vertices: Array, targets: Array) -> dict[Hashable, Hashable]:
+        vertices = vertices[targets[vertices] != NONE]
+        return dict(zip(names_at(graph, vertices), names_at(graph, targets[vertices]), strict=True))
+
+    children, parents = plan.tree_edges.T
     return Routes(
-        roots=names_at(plan.graph, np.flatnonzero(plan.next_hop == NONE)),
-        served_by=dict(zip(names, names_at(plan.graph, plan.server), strict=True)),
-        next_hop=dict(zip(names, next_hops, strict=True)),
-        hops=dict(zip(names, plan.hops.tolist(), strict=True)),
-        load=dict(zip(names_at(plan.graph, members), loads_of(plan)[members].tolist(), strict=True)),
-        tree=[(names[child], names[parent]) for child, parent in tree_edges(plan).tolist()],
+        roots=names_at(graph, np.flatnonzero(plan.hops == 0)),
+        served_by=mapping(routed, plan.server),
+        next_hop=dict.fromkeys(names_at(graph, routed)) | mapping(routed, plan.next_hop),
+        hops=dict(zip(names_at(graph, routed), plan.hops[routed].tolist(), strict=True)),
+        load=dict(zip(names_at(graph, members), plan.load[members].tolist(), strict=True)),
+        tree=list(zip(names_at(graph, children), names_at(graph, parents), strict=True)),
+        root=mapping(routed, plan.root),
+        backup=mapping(routed, plan.backup),
     )

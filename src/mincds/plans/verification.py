@@ -1,90 +1,68 @@
-"""The plain check of a backbone. It shares no code with the algorithms."""
+"""The check of a backbone against each term's definition."""
 
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from mincds.model.graph import Array, Graph, adjacency_matrix, component_labels, label_components, names_at
-from mincds.model.names import NameIndex
-from mincds.model.terms import Terms
-from mincds.model.text import amount, counted, listed
-
-_PIECES_SHOWN = 5
+from mincds.kernels.hops import FAR
+from mincds.kernels.lists import NONE
+from mincds.model.graph import Array, adjacency_matrix, component_labels
+from mincds.plans.scope import Scope, beside, pieces_of
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """What `verify` found. A valid backbone has one piece in each component of the graph."""
+class Faults(NamedTuple):
+    """Masks by vertex, but for the last two, which list vertices."""
 
-    valid: bool
-    size: int
-    cost: float
-    undominated: list[Hashable]
-    pieces: list[list[Hashable]]
-    split: bool
-    missing_required: list[Hashable]
-    forbidden_used: list[Hashable]
-    unknown: list[Any]
+    undominated: Array
+    strays: Array  # relays in a piece too many, or in one that has no gateway
+    missing_required: Array
+    forbidden_used: Array
+    under_covered: Array
+    too_far: Array
+    failure: Array  # one set of nodes whose failure the backbone does not survive
+    cut_off: Array  # by that failure
 
-    def __bool__(self) -> bool:
-        return self.valid
-
-    def summary(self) -> str:
-        if self.valid:
-            cost = "" if self.cost == self.size else f", cost {amount(self.cost)}"
-            return f"valid: a backbone of {counted(self.size, 'vertex')}{cost}"
-        faults = {
-            "not in the graph": self.unknown,
-            "undominated": self.undominated,
-            "required, but missing": self.missing_required,
-            "forbidden, but used": self.forbidden_used,
-        }
-        lines = [
-            "invalid",
-            *(f"  {fault} ({len(names):,}): {listed(names)}" for fault, names in faults.items() if names),
-        ]
-        if self.split:
-            lines.append(f"  not connected: the backbone falls into {counted(len(self.pieces), 'piece')}")
-            smallest = sorted(self.pieces, key=len)[:_PIECES_SHOWN]
-            lines += [f"    {counted(len(piece), 'vertex')}: {listed(piece)}" for piece in smallest]
-        return "\n".join(lines)
+    def any(self) -> bool:
+        return any(mask.any() for mask in self[:-2]) or len(self.failure) > 0
 
 
-def verdict_on(terms: Terms, backbone: Iterable[Any]) -> Verdict:
-    graph = terms.graph
-    chosen, unknown = NameIndex(graph.names).split(backbone)
-    members, piece_of = np.flatnonzero(chosen), pieces_of(graph, chosen)
-    pieces: list[list[Hashable]] = [[] for _ in range(piece_of.max(initial=-1) + 1)]
-    for name, piece in zip(names_at(graph, members), piece_of.tolist(), strict=True):
-        pieces[piece].append(name)
-    return Verdict(
-        valid=not unknown and is_backbone(terms, chosen),
-        size=len(members),
-        cost=float(terms.cost[chosen].sum()),
-        undominated=names_at(graph, np.flatnonzero(undominated(graph, chosen))),
-        pieces=pieces,
-        split=len(pieces) > len(np.unique(component_labels(graph)[members])),
-        missing_required=names_at(graph, np.flatnonzero(terms.required & ~chosen)),
-        forbidden_used=names_at(graph, np.flatnonzero(terms.forbidden & chosen)),
-        unknown=unknown,
-    )
+def faults_of(scope: Scope, chosen: Array, usable: Array | None = None) -> Faults:
+    """Hops and failures are looked at only if the backbone is connected and serves everyone."""
+    terms, nobody = scope.terms, np.zeros(len(chosen), bool)
+    usable = scope.usable_with(chosen) if usable is None else usable
+    undominated, strays = scope.needs & ~beside(terms.graph, chosen), _strays(scope, chosen)
+    missing, forbidden = terms.fixed & ~chosen, terms.forbidden & chosen
+    is_whole = not (undominated.any() or strays.any() or (missing & terms.gateways).any())
+    under_covered = _under_covered(scope, chosen, usable) & ~undominated if terms.cover > 1 else nobody
+    too_far = nobody
+    if is_whole and terms.max_hops is not None:
+        hops = scope.gateway_hops(chosen) if scope.has_gateways else scope.farthest(chosen)
+        too_far = scope.needs & (hops > terms.max_hops)
+    failure, cut_off = _a_fatal_failure(scope, chosen, usable) if is_whole and terms.failures else np.zeros((2, 0), int)
+    return Faults(undominated, strays, missing, forbidden, under_covered, too_far, failure, cut_off)
 
 
-def is_backbone(terms: Terms, chosen: Array) -> bool:
-    if (terms.required & ~chosen).any() or (terms.forbidden & chosen).any() or undominated(terms.graph, chosen).any():
-        return False
-    # A dominating set reaches every component, so it is connected in each just when the counts agree.
-    return int(pieces_of(terms.graph, chosen).max()) + 1 == terms.graph.components
+def _strays(scope: Scope, chosen: Array) -> Array:
+    if scope.has_gateways:
+        return chosen & (scope.gateway_hops(chosen) == FAR)
+    graph = scope.terms.graph
+    piece, component = pieces_of(graph, chosen), component_labels(graph)
+    main = np.full(graph.components, NONE)
+    main[component[chosen]] = piece[chosen]
+    return chosen & (piece != main[component])
 
 
-def undominated(graph: Graph, chosen: Array) -> Array:
-    return ~(chosen | adjacency_matrix(graph) @ chosen)
+def _under_covered(scope: Scope, chosen: Array, usable: Array) -> Array:
+    links = adjacency_matrix(scope.terms.graph)
+    relays, candidates = (links @ mask.astype(np.int32) for mask in (chosen, usable))
+    return scope.needs & ~chosen & (relays < np.minimum(candidates, min(scope.terms.cover, FAR)))
 
 
-def pieces_of(graph: Graph, chosen: Array) -> Array:
-    """For each chosen vertex in order, the number of its connected piece."""
-    members = np.flatnonzero(chosen)
-    induced = adjacency_matrix(graph)[members][:, members]
-    return label_components(induced.indptr, induced.indices)
+def _a_fatal_failure(scope: Scope, chosen: Array, usable: Array) -> tuple[Array, Array]:
+    """The nodes that fail, and those that this cuts off: from the gateways, or else the smaller part."""
+    usable, relays = usable | chosen, scope.wired(chosen)
+    outages = scope.outages if np.array_equal(usable, scope.usable) else scope.outages_among(usable, scope.needs)
+    for failed, ends in outages.breaks(relays, scope.terms.failures):
+        parts = [outages.parted_from(end, relays, failed) for end in ends[scope.has_gateways :]]
+        return np.array(failed), np.sort(min(parts, key=len))
+    return np.zeros(0, int), np.zeros(0, int)

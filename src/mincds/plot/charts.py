@@ -10,7 +10,12 @@ from mincds.plot import style
 
 
 def history(result: Result, ax: Axes | None = None) -> Axes:
-    """Draws the best backbone and the lower bound against time."""
+    """Draws the best backbone and the lower bound against time, on `ax` or in a new figure.
+
+    >>> import mincds, matplotlib.figure
+    >>> history(mincds.solve([(1, 2), (2, 3)]), matplotlib.figure.Figure().add_subplot()).get_xlabel()
+    'seconds'
+    """
     if not result.history:
         raise InputError("the run found no backbone, so it has no history to draw")
     ax = style.axes_or_new(ax)
@@ -27,7 +32,12 @@ def history(result: Result, ax: Axes | None = None) -> Axes:
 
 
 def front(result: Result, ax: Axes | None = None) -> Axes:
-    """Draws the final population of `semo` or `gsemo`."""
+    """Draws the final population of `semo` or `gsemo`, on `ax` or in a new figure.
+
+    >>> import mincds, matplotlib.figure
+    >>> front(mincds.solve([(1, 2), (2, 3)], "semo"), matplotlib.figure.Figure().add_subplot()).get_xlabel()
+    'size'
+    """
     if not result.front:
         raise InputError("only a result of semo or gsemo has a Pareto front")
     ax = style.axes_or_new(ax)

@@ -2,23 +2,26 @@
 
 import math
 import textwrap
-from typing import Any
+from collections.abc import Hashable, Sequence
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from mincds.api import graph_from
+from mincds.api import GraphLike, graph_from
 from mincds.model.graph import Array, Graph, edge_array
 from mincds.model.names import NameIndex
-from mincds.model.result import Result, headline
-from mincds.model.terms import terms_of
+from mincds.model.options import Assignment
+from mincds.model.result import Result
+from mincds.model.summary import headline
+from mincds.model.terms.request import terms_of
 from mincds.model.text import counted
-from mincds.plans.routing import Plan, plan_for, tree_edges
+from mincds.plans.routing import Plan, plan_for
 from mincds.plot import style
 from mincds.plot.labels import write_names
-from mincds.plot.layout import has_own_positions, points_for
+from mincds.plot.layout import bulk_of, has_own_positions, points_for
 
-_MOST_NAMES = 130
+_FEW_MARKS = 130
 _MOST_LEGEND_COLUMNS = 5
 _MOST_VECTOR_ITEMS = 20_000  # More are drawn as pixels, or an SVG would be too heavy to open.
 _MOST_FAINT_LINKS = 150_000  # More would only be a grey wash.
@@ -26,28 +29,41 @@ _FULL_SIZE_VERTICES = 60  # Marks shrink with the root of the number of vertices
 _SEGMENTS_PER_LINE = 10_000  # Agg gives up on much longer paths.
 
 
-def network(graph: Any, result: Result, ax: Axes | None = None, *, root: Any = None, seed: int = 0) -> Axes:
-    """Draws the graph at its own positions, or else in a layout that depends only on `seed`."""
-    graph = terms_of(graph_from(graph), largest_component=result.largest_component).graph
-    return draw_network(style.axes_or_new(ax), graph, result, root, *points_for(graph, seed))
+def network(
+    graph: GraphLike,
+    result: Result,
+    ax: Axes | None = None,
+    *,
+    root: Hashable = None,
+    seed: int = 0,
+    assign: Assignment | None = None,
+) -> Axes:
+    """Draws the graph at its own positions, or else in a layout that depends only on `seed`.
+
+    `root` and `assign` are as in `routes`. Without `ax`, it opens a new figure.
+
+    >>> import mincds, matplotlib.figure
+    >>> path = [(1, 2), (2, 3)]
+    >>> network(path, mincds.solve(path), matplotlib.figure.Figure().add_subplot()).get_title("left")
+    'Backbone of 1 vertex; optimal'
+    """
+    graph = terms_of(graph_from(graph), {"largest_component": result.largest_component}).graph
+    plan = plan_for(graph, result, root, assign) if result.feasible else None
+    return draw_network(style.axes_or_new(ax), graph, result, plan, *points_for(graph, seed))
 
 
-def draw_network(ax: Axes, graph: Graph, result: Result, root: Any, points: Array, made_up: int) -> Axes:
+def draw_network(ax: Axes, graph: Graph, result: Result, plan: Plan | None, points: Array, made_up: Array) -> Axes:
+    in_frame = bulk_of(points) if has_own_positions(graph) else np.ones(graph.vertices, bool)
     pen = _Pen(ax, points, max(0.05, min(1.0, math.sqrt(_FULL_SIZE_VERTICES / graph.vertices))))
-    member = np.zeros(graph.vertices, bool)
-    if graph.edges <= _MOST_FAINT_LINKS or not result.feasible:
+    member = np.zeros(graph.vertices, bool) if plan is None else plan.member
+    if graph.edges <= _MOST_FAINT_LINKS or plan is None:
         pen.lines(edge_array(graph)[:_MOST_FAINT_LINKS], style.FAINT, 0.9, "link")
-    if result.feasible:
-        plan = plan_for(graph, result, root)
-        member = plan.member
+    if plan is not None:
         _draw_routes(pen, plan)
-    pen.marks(~member, "o", 5.5, "other vertex", markerfacecolor="white", markeredgecolor=style.GREY)
-    pen.marks(member, "o", 9, "backbone", markerfacecolor=style.BLUE, markeredgecolor=style.BLUE)
-    _mark_terms(pen, NameIndex(graph.names), result)
-    _frame(ax, graph, points)
-    _caption(ax, graph, result, made_up, pen.scale)
-    if graph.vertices <= _MOST_NAMES:
-        write_names(ax, graph, points, member)
+    _mark_vertices(pen, NameIndex(graph.names), result, member)
+    _frame(ax, graph, points, in_frame)
+    _caption(ax, graph, result, made_up, in_frame, pen.scale)
+    write_names(ax, graph, points, member, in_frame, result)
     return ax
 
 
@@ -71,32 +87,49 @@ class _Pen:
 
 
 def _draw_routes(pen: _Pen, plan: Plan) -> None:
-    served = np.flatnonzero(~plan.member)
+    served = np.flatnonzero(plan.is_served)
     pen.lines(np.column_stack([served, plan.server[served]]), style.SKY, 0.9, "link to its server")
-    pen.lines(tree_edges(plan), style.BLUE, 2.6, "backbone tree")
+    pen.lines(plan.tree_edges, style.BLUE, 2.6, "backbone tree")
 
 
-def _mark_terms(pen: _Pen, index: NameIndex, result: Result) -> None:
-    for names, shape, size, label, colour in (
-        (result.required, "s", 11, "required", style.ORANGE),
-        (result.forbidden, "X", 10, "forbidden", style.VERMILION),
-    ):
-        least_scale = 0.6 if len(names) < _MOST_NAMES else 0  # A few stay visible on any graph.
-        edge = style.INK if shape == "s" else "white"
-        pen.marks(index.split(names)[0], shape, size, label, least_scale, markerfacecolor=colour, markeredgecolor=edge)
+def _mark_vertices(pen: _Pen, index: NameIndex, result: Result, member: Array) -> None:
+    def mark(names: Sequence[Hashable] | None, shape: str, size: float, label: str, fill: str, edge: str) -> None:
+        least_scale = 0.6 if len(names or ()) < _FEW_MARKS else 0  # A few stay visible on any graph.
+        pen.marks(
+            index.split(names or ())[0], shape, size, label, least_scale, markerfacecolor=fill, markeredgecolor=edge
+        )
+
+    unused, unreachable = index.split(result.optional)[0] & ~member, index.split(result.unreachable)[0]
+    weak = index.split(point.name for point in result.weak_points)[0]
+    pen.marks(unused, ".", 4, "unused candidate", markerfacecolor=style.GREY, markeredgecolor="none")
+    pen.marks(
+        ~(member | unused | unreachable), "o", 5.5, "other vertex", markerfacecolor="white", markeredgecolor=style.GREY
+    )
+    pen.marks(member, "o", 9, "backbone", markerfacecolor=style.BLUE, markeredgecolor=style.BLUE)
+    mark(result.required, "s", 11, "required", style.ORANGE, style.INK)
+    mark(result.forbidden, "X", 10, "forbidden", style.VERMILION, "white")
+    mark(result.unreachable, "v", 8, "unreachable", style.PURPLE, "white")
+    mark(result.gateways, "^", 13, "gateway", style.GREEN, "white")
+    ring = {"markerfacecolor": "none", "markeredgecolor": style.VERMILION, "markeredgewidth": 1.4 * pen.scale}
+    pen.marks(weak, "o", 15, "single point of failure", **cast(Any, ring))
+    mark(result.added, "P", 9, "added", style.YELLOW, style.INK)
+    mark(result.removed, "D", 7, "removed", "white", style.INK)
 
 
 def aspect_of(graph: Graph, points: Array) -> float:
     """On a map, a degree of longitude is shorter than one of latitude."""
     is_map = graph.geographic and has_own_positions(graph)
-    return 1 / max(math.cos(math.radians(points[:, 1].mean())), 0.1) if is_map else 1.0
+    return 1 / max(math.cos(math.radians(np.median(points[:, 1]))), 0.1) if is_map else 1.0
 
 
-def _frame(ax: Axes, graph: Graph, points: Array) -> None:
+def _frame(ax: Axes, graph: Graph, points: Array, in_frame: Array) -> None:
+    ax.ignore_existing_data_limits = True
+    ax.update_datalim(points[in_frame])
     ax.set_aspect(aspect_of(graph, points), adjustable="datalim")
     ax.margins(0.05)
     is_placed = has_own_positions(graph)
     ax.spines[:].set(color=style.FAINT, visible=is_placed)
+    ax.ticklabel_format(useOffset=False)
     ax.tick_params(colors=style.GREY, labelsize=8)
     if not is_placed:
         ax.set(xticks=[], yticks=[])
@@ -105,10 +138,11 @@ def _frame(ax: Axes, graph: Graph, points: Array) -> None:
         ax.set_ylabel("latitude", color=style.GREY, fontsize=8)
 
 
-def _caption(ax: Axes, graph: Graph, result: Result, made_up: int, scale: float) -> None:
-    title = textwrap.fill(f"Backbone of {headline(result)}" if result.feasible else headline(result), 80, max_lines=3)
+def _caption(ax: Axes, graph: Graph, result: Result, made_up: Array, in_frame: Array, scale: float) -> None:
+    title = textwrap.fill("Backbone of " * result.feasible + headline(result.to_dict()), 80, max_lines=3)
     details = f"Network of {counted(graph.vertices, 'vertex')} and {counted(graph.edges, 'link')}"
-    details += f"; {made_up:,} without a position are drawn among their neighbours" if made_up else ""
+    details += f"; {made_up.sum():,} without a position are drawn among their neighbours" * bool(made_up.any())
+    details += f"; {(~in_frame).sum():,} far outside" * (not in_frame.all())
     ax.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=20, parse_math=False)
     ax.annotate(details, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, color=style.INK)
     below = -3.2 if graph.geographic else -1.8 if has_own_positions(graph) else 0

@@ -1,32 +1,60 @@
 """The names of the vertices, as plain text."""
 
+import contextlib
+from itertools import repeat
+
+import matplotlib
 import numpy as np
+from matplotlib import font_manager
 from matplotlib.axes import Axes
 
 from mincds.model.graph import Array, Graph, edge_array
-from mincds.model.text import printable
+from mincds.model.names import labels_of
+from mincds.model.result import Result
+from mincds.model.text import listed, notices, printable
 from mincds.plot import style
 
 _LONGEST_NAME = 24
+_MOST_FOR_ALL, _MOST_VERTICES, _MOST_LINKS = 130, 3000, 5000
+_LETTER_WIDTH, _MOST_CLOSE_BY = 0.35, 12  # in reaches; and vertices within one
 _ANGLES = np.arange(8) * np.pi / 4 + np.pi / 4
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 _REACH = 0.025  # of the picture's extent: about where the middle of a name lies
 _LINK_SAMPLES = np.array([0.15, 0.3, 0.5, 0.7, 0.85])[:, None, None]
 
 
-def write_names(ax: Axes, graph: Graph, points: Array, member: Array) -> None:
-    """Each name goes to the side of its vertex where links, vertices and earlier names leave most room."""
-    reach, ends = _REACH * (np.ptp(points, axis=0).max() or 1), points[edge_array(graph)]
+def write_names(ax: Axes, graph: Graph, points: Array, member: Array, in_frame: Array, result: Result) -> None:
+    """Each name goes to the side of its vertex where links, vertices and earlier names leave most room.
+
+    In a small graph all are named. In a larger one the relays are, the weakest points first, as far as there is room.
+    """
+    names = (
+        [_shortened(label or name) for label, name in zip(labels_of(graph) or repeat(None), graph.names, strict=False)]
+        if graph.vertices <= _MOST_VERTICES
+        else []
+    )
+    reach = _REACH * (np.ptp(points[in_frame], axis=0).max() or 1)
+    named = (
+        np.flatnonzero(in_frame)
+        if graph.vertices <= _MOST_FOR_ALL
+        else _relays_with_room(graph, names, points / reach, member & in_frame, result)
+    )
+    if len(named) == 0:
+        return
+    fonts, ends = (
+        _fonts_for("".join(names[vertex] for vertex in named.tolist())),
+        points[edge_array(graph)[:_MOST_LINKS]],
+    )
     along_links = (ends[:, 0] * _LINK_SAMPLES + ends[:, 1] * (1 - _LINK_SAMPLES)).reshape(-1, 2)
     obstacles = np.concatenate([along_links, *[points] * 4])
-    for vertex, name in enumerate(map(printable, graph.names)):
+    for vertex in named.tolist():
         spots = points[vertex] + reach * _DIRECTIONS
         crowding = np.exp(-2 * (((spots[:, None] - obstacles) / reach) ** 2).sum(axis=2)).sum(axis=1)
         side = int(np.argmin(crowding))
         obstacles = np.concatenate([obstacles, [spots[side]] * 8])
         across, up = np.rint(_DIRECTIONS[side]).astype(int)
         ax.annotate(
-            name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…",
+            names[vertex],
             points[vertex],
             _DIRECTIONS[side] * (6.5 if member[vertex] else 4.5),
             textcoords="offset points",
@@ -35,6 +63,56 @@ def write_names(ax: Axes, graph: Graph, points: Array, member: Array) -> None:
             fontsize=8 if graph.vertices <= 70 else 6.5,
             color=style.INK if member[vertex] else "#666666",
             fontweight="bold" if member[vertex] else "normal",
+            fontfamily=fonts,
             parse_math=False,
             usetex=False,
         )
+
+
+def _shortened(name: object) -> str:
+    text = printable(name)
+    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
+
+
+def _relays_with_room(graph: Graph, names: list[str], points: Array, relays: Array, result: Result) -> Array:
+    """`points` are in reaches."""
+    if not names:
+        return np.zeros(0, int)
+    urgency = {point.name: point.cuts_off for point in result.weak_points}
+    named: list[int] = []
+    for relay in sorted(np.flatnonzero(relays).tolist(), key=lambda vertex: -urgency.get(graph.names[vertex], 0)):
+        apart = np.abs(points - points[relay])
+        is_clear = (apart[named] > (1 + _LETTER_WIDTH * len(names[relay]), 1.5)).any(axis=1).all()
+        if is_clear and np.count_nonzero(apart.max(axis=1) < 1) <= _MOST_CLOSE_BY:
+            named.append(relay)
+    return np.array(named, int)
+
+
+def _fonts_for(text: str) -> list[str]:
+    """The usual font, and then installed ones for the letters that it lacks."""
+    families = list(matplotlib.rcParams["font.family"])
+    missing = _lacked_by(font_manager.findfont(font_manager.FontProperties()), set(text))
+    # Matplotlib's own list of fonts may be older than the one that the user has just installed.
+    for path in (
+        sorted(font_manager.findSystemFonts(), key=lambda path: ("Sans" not in path, len(path), path))
+        if missing
+        else ()
+    ):
+        with contextlib.suppress(OSError, RuntimeError, ValueError, NotImplementedError):
+            if (
+                missing
+                and len(left := _lacked_by(path, missing)) < len(missing)
+                and font_manager.get_font(path).scalable
+            ):
+                font_manager.fontManager.addfont(path)
+                families, missing = [*families, font_manager.get_font(path).family_name], left
+    if missing:
+        notices.warning(
+            f"no installed font has {listed(sorted(missing), 5)}; install one such as Noto Sans, or draw .svg or .html"
+        )
+    return families
+
+
+def _lacked_by(font_path: str, letters: set[str]) -> set[str]:
+    font = font_manager.get_font(font_path)
+    return {letter for letter in letters if not font.get_char_index(ord(letter))}

@@ -12,6 +12,7 @@ MOST_VERTICES = 5000  # The layout holds several n-by-n matrices.
 _PIVOTS = 50
 _PAIRS_VISITED, _LEAST_ROUNDS, _MOST_ROUNDS = 2e8, 10, 200
 _SETTLING_ROUNDS = 30
+_BULK_PERCENTILES, _BULK_MARGIN, _LEAST_FOR_BULK, _WORTHWHILE_GAIN = (10, 90), 0.5, 12, 1.5
 
 
 def has_own_positions(graph: Graph) -> bool:
@@ -26,19 +27,31 @@ def check_layout(graph: Graph) -> None:
         )
 
 
-def points_for(graph: Graph, seed: int) -> tuple[Array, int]:
-    """A point for each vertex, and how many of them had to be made up among known ones."""
-    check_layout(graph)
+def points_for(graph: Graph, seed: int, may_be_rough: bool = False) -> tuple[Array, Array]:
+    """A point for each vertex, and the mask of those that had to be made up among known ones."""
+    if not may_be_rough:
+        check_layout(graph)
     rng = np.random.default_rng(seed)
     if graph.positions is None or not has_own_positions(graph):
-        return _least_stress(graph, rng), 0
+        return (_least_stress if graph.vertices <= MOST_VERTICES else _rough)(graph, rng), np.zeros(
+            graph.vertices, bool
+        )
     points = graph.positions[:, :2].copy()
     unknown = np.asarray(~np.isfinite(points).all(axis=1))
     if graph.geographic:
         points[~unknown, 0] = _unwrapped(points[~unknown, 0])
     if unknown.any():
         _settle_among_neighbours(graph, points, unknown, rng)
-    return points, int(unknown.sum())
+    return points, unknown
+
+
+def bulk_of(points: Array) -> Array:
+    """The mask of the points that a picture should frame. A few far ones would shrink the rest to a blob."""
+    low, high = np.percentile(points, _BULK_PERCENTILES, axis=0)
+    margin = _BULK_MARGIN * (high - low).max()
+    is_inside = np.asarray(((points >= low - margin) & (points <= high + margin)).all(axis=1))
+    gain = np.ptp(points, axis=0).max() / (np.ptp(points[is_inside], axis=0).max() or np.inf)
+    return is_inside if len(points) >= _LEAST_FOR_BULK and gain >= _WORTHWHILE_GAIN else np.ones(len(points), bool)
 
 
 def _unwrapped(longitudes: Array) -> Array:
@@ -48,10 +61,11 @@ def _unwrapped(longitudes: Array) -> Array:
 
 def _settle_among_neighbours(graph: Graph, points: Array, unknown: Array, rng: np.random.Generator) -> None:
     links = adjacency_matrix(graph)[np.flatnonzero(unknown)].astype(float)
-    points[unknown] = points[~unknown].mean(axis=0)
+    known = points[~unknown]
+    extent, points[unknown] = np.ptp(known[bulk_of(known)], axis=0).max(), np.median(known, axis=0)
     for _ in range(_SETTLING_ROUNDS):
         points[unknown] = (links @ points + points[unknown]) / (links.sum(axis=1)[:, None] + 1)
-    points[unknown] += rng.normal(size=(unknown.sum(), 2)) * np.ptp(points, axis=0).max() / 300
+    points[unknown] += rng.normal(size=(unknown.sum(), 2)) * extent / 300
 
 
 def _least_stress(graph: Graph, rng: np.random.Generator) -> Array:
@@ -60,7 +74,7 @@ def _least_stress(graph: Graph, rng: np.random.Generator) -> Array:
         return np.eye(size, 2)
     hops = shortest_path(adjacency_matrix(graph), unweighted=True)
     hops[np.isinf(hops)] = 0.7 * hops[np.isfinite(hops)].max() + 1.5  # Components stay near, but apart.
-    points = _classical_scaling(hops, rng) + rng.normal(scale=0.05, size=(size, 2))
+    points = _classical_scaling(hops[:, rng.permutation(size)[:_PIVOTS]]) + rng.normal(scale=0.05, size=(size, 2))
     pull = np.divide(1, hops, out=hops, where=hops > 0)
     laplacian = -(pull**2)
     np.fill_diagonal(laplacian, -laplacian.sum(axis=1))
@@ -73,9 +87,17 @@ def _least_stress(graph: Graph, rng: np.random.Generator) -> Array:
     return points
 
 
-def _classical_scaling(hops: Array, rng: np.random.Generator) -> Array:
+def _rough(graph: Graph, rng: np.random.Generator) -> Array:
+    """For a page on which one can zoom, the first step of the layout will do."""
+    pivots = rng.choice(graph.vertices, _PIVOTS, replace=False)
+    hops = shortest_path(adjacency_matrix(graph), unweighted=True, indices=pivots).T
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    return _classical_scaling(hops) + rng.normal(scale=0.2, size=(graph.vertices, 2))
+
+
+def _classical_scaling(hops: Array) -> Array:
     """From the distances to a few pivots (Brandes and Pich). The longest axis comes out level."""
-    squares = hops[:, rng.permutation(len(hops))[:_PIVOTS]] ** 2
+    squares = hops**2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     axes, weights, _ = np.linalg.svd(squares, full_matrices=False)

@@ -11,7 +11,7 @@ from mincds.io.writers.atomic import replacing
 
 # The palette of Okabe and Ito, which colour-blind readers can tell apart. Shapes repeat what the colours say.
 BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE = "#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7"
-INK, GREY, FAINT = "#222222", "#8A8A8A", "#D9D9D9"
+YELLOW, INK, GREY, FAINT = "#F0E442", "#222222", "#8A8A8A", "#D9D9D9"
 _DOTS_PER_INCH = 150
 
 

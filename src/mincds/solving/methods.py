@@ -1,16 +1,22 @@
 """The five methods, each as a few steps on a `Run`. A method's code is imported only when it is used."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.bounds.cheap import cheap_bounds, critical_vertices
-from mincds.algorithms.construct.greedy import greedy_chain
+from mincds.algorithms.bounds.cheap import cheap_bounds
+from mincds.algorithms.construct.first import first_backbone
+from mincds.algorithms.construct.greedy import greedy_backbone, greedy_chain
 from mincds.algorithms.run import Run
+from mincds.kernels.lists import NONE
+from mincds.kernels.traversal import breadth_first
 from mincds.model.budgets import iterations_for
 from mincds.model.graph import Array
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
+
+_TIE_ROOM = 2  # All tie-breaks together are worth one part in this of an addition.
 
 
 class Start(NamedTuple):
@@ -19,18 +25,28 @@ class Start(NamedTuple):
 
 
 def run_method(run: Run, options: Options, start: Start) -> None:
-    run.critical = critical_vertices(run.problem)
-    run.prove(cheap_bounds(run.problem, run.critical))
+    run.prove(cheap_bounds(run.problem))
     if options.least_change and start.earlier is not None:
         _change_least(run, options, start.earlier)
     elif options.method in EVOLUTIONARY_METHODS:
         _evolve(run, options, start)
     elif options.method == "greedy":
-        chain = greedy_chain(run.problem, start.earlier, run.poll)
-        run.count(len(chain))
-        run.offer(np.bincount(chain, minlength=run.problem.size) > 0)
+        _greedy(run, start)
     else:
         _search(run, options, start)
+
+
+def _greedy(run: Run, start: Start) -> None:
+    problem = run.problem
+    if problem.is_strict:
+        from mincds.solving.strict import first_answer
+
+        first_answer(run, start.earlier)
+    elif problem.optional is not None:
+        run.offer(first_backbone(problem, start.earlier, run.poll))
+    else:
+        run.offer(greedy_backbone(problem, start.earlier, run.poll))
+    run.count(run.history[-1].size if run.history else 0)
 
 
 def _evolve(run: Run, options: Options, start: Start) -> None:
@@ -47,7 +63,11 @@ def _search(run: Run, options: Options, start: Start) -> None:
 
     iterations = None if options.iterations is None else iterations_for(options.iterations, run.problem.size)
     effort = Effort(iterations, options.seed, options.workers)
-    if options.method == "auto":
+    if run.problem.is_strict:
+        from mincds.solving.strict import solve_strictly
+
+        solve_strictly(run, effort, start.earlier, is_exact=options.method == "exact")
+    elif options.method == "auto":
         solve_auto(run, effort, start.earlier)
     else:
         from mincds.solving.exact import solve_exactly
@@ -58,10 +78,23 @@ def _search(run: Run, options: Options, start: Start) -> None:
 def _change_least(run: Run, options: Options, earlier: Array) -> None:
     """Keeps every earlier member that may stay, and adds as few as it can; of equally few, the cheapest.
 
-    Dropping a member never saves an addition, since any vertex can join a valid backbone. So this is the least change.
+    Dropping a member that needs service never saves an addition, since it can join any valid backbone. An optional
+    member is free to use, and stays afterwards if it is connected to the rest.
     """
-    problem = run.problem
-    required = problem.required | (earlier & ~problem.forbidden)
-    tie_break = 0 if np.ptp(problem.cost) == 0 else problem.cost / (2 * problem.cost.sum())
-    additions = replace(problem, required=required, cost=np.where(required, 0, 1.0 + tie_break))
-    run_method(run.delegate(additions), replace(options, least_change=False), Start())
+    problem, kept = run.problem, earlier & ~run.problem.forbidden
+    required = problem.required | (kept & problem.needs)
+    tie_break = (
+        0
+        if np.ptp(problem.cost[np.arange(problem.size) != problem.wire]) == 0
+        else problem.cost / (_TIE_ROOM * problem.cost.sum())
+    )
+    is_free = kept | (np.arange(problem.size) == problem.wire)
+    additions = replace(problem, required=required, cost=np.where(is_free, 0, 1.0 + tie_break))
+
+    def pass_on(news: Run) -> None:
+        run.fewest_added = max(0, math.ceil(news.lower_bound - 1 / _TIE_ROOM - 1e-6))
+        if news.answer is not None:
+            reached = breadth_first(problem.graph, news.answer | kept, np.flatnonzero(news.answer)).depth != NONE
+            run.adopt(reached)
+
+    run_method(run.delegate(additions, pass_on), replace(options, least_change=False), Start())

@@ -1,30 +1,32 @@
-"""Terms and options in, `Result` out: picks the algorithm, runs it, and checks what it returns."""
+"""Terms and options in, `Result` out."""
 
 import functools
 import time
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
 
 import numpy as np
 
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.run import Run
 from mincds.errors import InputError
-from mincds.kernels.lists import make_lists
-from mincds.model.graph import Array, component_labels, names_at
+from mincds.model.graph import component_labels
 from mincds.model.names import NameIndex
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
 from mincds.model.result import Interrupted, Progress, Result
-from mincds.model.terms import Terms
+from mincds.model.terms.request import Terms
 from mincds.model.text import counted, listed, notices
-from mincds.plans.verification import is_backbone
-from mincds.solving.feasibility import obstacle
+from mincds.plans.feasibility import feasible_scope
+from mincds.plans.scope import refuse_if_too_large
+from mincds.plans.weak_points import critical_vertices
 from mincds.solving.methods import Start, run_method
+from mincds.solving.posing import posed
+from mincds.solving.reporting import Earlier, Reporter
 from mincds.solving.supervision import supervise
 from mincds.solving.warmup import warm_up
 
-# Checking a backbone and naming its vertices count against the time limit. This is their cost by size of graph.
-_FINISHING_SECONDS_PER_VERTEX = 2.5e-7
+# Checking a backbone and finding its weak points count against the time limit. This is their cost by size of graph.
+_FINISHING_SECONDS_PER_ITEM, _SECONDS_PER_FAILED_RELAY, _MOST_FINISHING_SHARE = 4e-8, 4e-4, 0.4
+Watcher = Callable[[Run, Callable[[], Result]], None]  # It is given the run, and a way to get the result so far.
 
 
 def solve_terms(
@@ -32,109 +34,76 @@ def solve_terms(
     options: Options,
     start: str | Sequence[Hashable] | None = None,
     callback: Callable[[Progress], object] | None = None,
-    watch: Callable[[Run], None] | None = None,
+    watch: Watcher | None = None,
 ) -> Result:
     """`start` is "greedy" or the names in an earlier backbone. `watch` is called now and then in this thread."""
     _refuse_misfits(terms, options, start)
+    warm_up(options.method, terms)
     began = time.perf_counter()
-    problem = problem_of(terms)
-    seconds_so_far = time.perf_counter() - began
-    if options.method in EVOLUTIONARY_METHODS:
-        from mincds.algorithms.semo.driver import refuse_if_too_large
-
-        refuse_if_too_large(problem)
-    warm_up(options.method)
-    run = Run(problem, _search_seconds(options, problem), callback, seconds_so_far)
-    earlier, gone = (None, []) if start is None or isinstance(start, str) else _located(terms, start)
-    if terms.graph.components > 1:
-        notices.warning(
-            f"the graph has {terms.graph.components:,} components, and each gets a backbone of its own "
-            "(--largest-component solves only the largest)"
-        )
-    reason, interrupted = obstacle(terms), False
-    if reason is None:
-        work = functools.partial(run_method, run, options, Start(earlier, start is not None))
-        interrupted = supervise(run, work, watch)
-    if run.best is not None and not is_backbone(terms, run.best):
-        raise RuntimeError(f"{options.method} returned an invalid backbone; this is a bug in mincds")
-    result = _result(terms, options, run, interrupted, reason, **_changes(terms, run.best, earlier, gone))
-    if interrupted:
+    scope, reason = feasible_scope(terms)
+    reporter = Reporter(scope, options, _located(terms, start), began)
+    if reason is not None or not scope.needs.any():
+        return reporter.without_a_run(reason)
+    _note_components(terms, int(np.count_nonzero(scope.pieces_in)))
+    critical = critical_vertices(scope)
+    task = posed(scope, critical)
+    run = Run(task.problem, _search_seconds(options, task.problem), callback, time.perf_counter() - began)
+    earlier = None if reporter.earlier is None else task.into(reporter.earlier.mask)
+    so_far = functools.partial(reporter.result, run, task, critical)
+    work = functools.partial(run_method, run, options, Start(earlier, start is not None))
+    is_interrupted = supervise(run, work, watch and (lambda: watch(run, so_far)))
+    result, is_interrupted = _despite_interrupts(so_far, is_interrupted)
+    if is_interrupted:
         raise Interrupted(result)
     return result
 
 
-def problem_of(terms: Terms) -> Problem:
-    graph = make_lists(terms.graph.indptr, terms.graph.indices)
-    return Problem(graph, component_labels(terms.graph), terms.cost, terms.required, terms.forbidden)
+def _despite_interrupts(finish: Callable[[bool], Result], is_interrupted: bool) -> tuple[Result, bool]:
+    """Ctrl-C during the final check must not cost the backbone."""
+    while True:
+        try:
+            return finish(is_interrupted), is_interrupted
+        except KeyboardInterrupt:
+            is_interrupted = True
 
 
 def _refuse_misfits(terms: Terms, options: Options, start: object) -> None:
     if options.least_change and (start is None or isinstance(start, str)):
         raise InputError("--least-change needs --start with an earlier result")
-    is_plain = not (terms.weighted or terms.required.any() or terms.forbidden.any() or options.least_change)
-    if options.method in EVOLUTIONARY_METHODS and not is_plain:
-        raise InputError(
-            f"{options.method} is the paper's algorithm, which knows no costs, required or forbidden vertices; "
-            "use --method auto, greedy or exact"
+    if options.method in EVOLUTIONARY_METHODS:
+        from mincds.algorithms.semo.driver import refuse_too_many
+
+        if not terms.is_plain or options.least_change:
+            raise InputError(
+                f"{options.method} is the paper's algorithm, which knows no costs, roles, hop limits or redundancy; "
+                "use --method auto, greedy or exact"
+            )
+        refuse_too_many(int(np.bincount(component_labels(terms.graph)).max()))
+    refuse_if_too_large(terms)
+
+
+def _note_components(terms: Terms, served: int) -> None:
+    if served > 1 and not terms.gateways.any():
+        notices.warning(
+            f"the graph has {served:,} components{' to serve' * bool(terms.optional.any())}, and each gets a backbone of its own "
+            "(--largest-component solves only the largest)"
         )
 
 
 def _search_seconds(options: Options, problem: Problem) -> float | None:
-    return None if options.time_limit is None else options.time_limit - _FINISHING_SECONDS_PER_VERTEX * problem.size
+    if options.time_limit is None:
+        return None
+    one_pass = _FINISHING_SECONDS_PER_ITEM * (2 * problem.size + len(problem.graph.items) / 2)
+    passes = one_pass * (1 + problem.is_strict) + (problem.failures > 1) * problem.size / 4 * (
+        one_pass / 4 + _SECONDS_PER_FAILED_RELAY
+    )
+    return options.time_limit - min(passes, _MOST_FINISHING_SHARE * options.time_limit)
 
 
-def _located(terms: Terms, start: Sequence[Hashable]) -> tuple[Array, list[Hashable]]:
-    earlier, gone = NameIndex(terms.graph.names).split(start)
+def _located(terms: Terms, start: str | Sequence[Hashable] | None) -> Earlier | None:
+    if start is None or isinstance(start, str):
+        return None
+    earlier, gone = NameIndex.of(terms.graph).split(start)
     if gone:
         notices.warning(f"the start names {counted(len(gone), 'vertex')} that the graph does not have: {listed(gone)}")
-    return earlier, gone
-
-
-def _changes(terms: Terms, chosen: Array | None, earlier: Array | None, gone: list[Hashable]) -> dict[str, Any]:
-    if chosen is None or earlier is None:
-        return {}
-    added, removed = np.flatnonzero(chosen & ~earlier), np.flatnonzero(earlier & ~chosen)
-    return {"added": names_at(terms.graph, added), "removed": [*gone, *names_at(terms.graph, removed)]}
-
-
-def _result(terms: Terms, options: Options, run: Run, interrupted: bool, reason: str | None, **changes: Any) -> Result:
-    graph, chosen = terms.graph, run.best
-
-    def number(value: float) -> float:
-        return int(value) if run.problem.whole_costs and value < 2**53 else value
-
-    def named(mask: Array) -> list[Hashable]:
-        return names_at(graph, np.flatnonzero(mask))
-
-    if chosen is None and reason is None:
-        reason = "interrupted before any backbone was found" if interrupted else _out_of_iterations(run)
-    history = [Progress(at, size, number(cost), number(bound)) for at, size, cost, bound in run.history]
-    return Result(
-        method=options.method,
-        seed=options.seed,
-        iterations=run.iterations,
-        graph={"vertices": graph.vertices, "edges": graph.edges, "components": graph.components},
-        feasible=chosen is not None,
-        backbone=None if chosen is None else named(chosen),
-        size=None if chosen is None else int(chosen.sum()),
-        cost=None if chosen is None else number(run.problem.cost_of(chosen)),
-        lower_bound=number(run.lower_bound),
-        optimal=run.is_proven,
-        front=run.front,
-        first_feasible=run.first_feasible,
-        history=history,
-        critical=named(run.critical),
-        required=named(terms.required),
-        forbidden=named(terms.forbidden),
-        largest_component=terms.largest_component,
-        weighted=terms.weighted,
-        interrupted=interrupted,
-        reason=reason,
-        seconds=run.seconds,
-        **changes,
-    )
-
-
-def _out_of_iterations(run: Run) -> str:
-    tried = counted(run.iterations, "iteration")
-    return f"no backbone found in {tried}; allow more, or use --start greedy or --method auto"
+    return Earlier(earlier, gone)

@@ -8,8 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mincds.algorithms.bounds.tighten import Budget, tighten_bounds
-from mincds.algorithms.construct.greedy import greedy_backbone
-from mincds.algorithms.construct.prune import minimal
+from mincds.algorithms.construct.first import first_backbone
 from mincds.algorithms.reductions import Reduction, reduced
 from mincds.algorithms.run import Run
 from mincds.algorithms.search.pace import Pace, default_sweeps, sweep_seconds
@@ -32,9 +31,9 @@ class Effort(NamedTuple):
 def first_steps(run: Run, earlier: Array | None) -> Reduction | None:
     """Gets a first answer and reduces the problem. Returns None if there is no need or no time to go on."""
     problem = run.problem
-    first = minimal(problem, greedy_backbone(problem, poll=run.poll))
+    first = first_backbone(problem, None, run.poll)
     if earlier is not None:
-        first = problem.cheaper_by_component(minimal(problem, greedy_backbone(problem, earlier, run.poll)), first)
+        first = problem.cheaper_by_component(first_backbone(problem, earlier, run.poll), first)
     run.offer(first)
     if run.is_proven or run.should_stop:
         return None
@@ -52,7 +51,7 @@ def _solution(run: Run, reduction: Reduction) -> Array:
 
 def bound(run: Run, reduction: Reduction, effort: Effort, until: float) -> None:
     """Raises the bounds, for a share of the time that the search with this effort would take."""
-    chosen, sweeps = _solution(run, reduction), _sweeps(reduction, effort, until)
+    chosen, sweeps = _solution(run, reduction), sweeps_for(reduction, effort, until)
     is_clocked = sweeps == math.inf
     seconds = BOUND_SHARE * (until - run.seconds if is_clocked else sweeps * sweep_seconds(reduction.instance))
     if is_clocked and seconds > _LONG_BOUND_SECONDS:
@@ -66,7 +65,7 @@ def bound(run: Run, reduction: Reduction, effort: Effort, until: float) -> None:
 def search(run: Run, reduction: Reduction, effort: Effort, until: float) -> None:
     """Improves the run's backbone until it is proven, the iterations are spent, or its clock shows `until`."""
     if not (run.is_proven or run.should_stop):
-        _search_parts(run, reduction, _solution(run, reduction), effort, _sweeps(reduction, effort, until), until)
+        _search_parts(run, reduction, _solution(run, reduction), effort, sweeps_for(reduction, effort, until), until)
 
 
 def _search_parts(run: Run, reduction: Reduction, chosen: Array, effort: Effort, sweeps: float, until: float) -> None:
@@ -84,7 +83,7 @@ def _search_parts(run: Run, reduction: Reduction, chosen: Array, effort: Effort,
             sites_left -= len(sites)
 
 
-def _sweeps(reduction: Reduction, effort: Effort, until: float) -> float:
+def sweeps_for(reduction: Reduction, effort: Effort, until: float) -> float:
     if effort.iterations is not None:
         return -(-effort.iterations // reduction.instance.sites)
     return math.inf if until < math.inf else default_sweeps(reduction.instance)

@@ -11,7 +11,7 @@ _OVERTIME = 0.08  # After the time limit, a run that has a backbone gets this lo
 _GRACE = 0.45  # The same after Ctrl-C.
 
 
-def supervise(run: Run, work: Callable[[], None], watch: Callable[[Run], None] | None = None) -> bool:
+def supervise(run: Run, work: Callable[[], None], watch: Callable[[], None] | None = None) -> bool:
     """Returns once the work is done or out of time, and tells whether it was interrupted.
 
     Work that is left behind sees the closed run at its next look, and ends.
@@ -34,7 +34,7 @@ def supervise(run: Run, work: Callable[[], None], watch: Callable[[Run], None] |
         threading.Thread(target=guarded_work, name="mincds", daemon=True).start()
         while not finished.wait(_TICK) and not (run.may_be_cut_short and run.seconds_left < -_OVERTIME):
             if watch is not None:
-                watch(run)
+                watch()
     except KeyboardInterrupt:
         interrupted = run.stop_requested = True
         _wait_through_interrupts(finished)

@@ -5,17 +5,21 @@ import functools
 import os
 import subprocess
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.run import Run
 from mincds.kernels.compiled import cache_folder
-from mincds.kernels.lists import make_lists
+from mincds.kernels.hops import hop_counts
+from mincds.kernels.lists import NONE, make_lists
+from mincds.kernels.outages import Outages
 from mincds.model.graph import Reading, graph_from_edges
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
+from mincds.model.terms.request import Terms
 from mincds.model.text import notices
 from mincds.solving.child import start_module
 from mincds.solving.methods import Start, run_method
@@ -27,20 +31,66 @@ _SIDE = 5
 _PATIENCE_SECONDS = 120  # for another process that is compiling the same kernels
 
 
+def warm_up(method: str, terms: Terms | None = None) -> None:
+    _warm_up_method(method)
+    if terms is not None and (terms.optional.any() or terms.skip_unreachable):
+        _call_the_steps_for_optional_sites(method != "greedy")
+    if terms is not None and (terms.failures or terms.cover > 1 or terms.max_hops is not None):
+        _call_the_steps_for_optional_sites(False)
+        _call_the_steps_for(bool(terms.failures), terms.cover > 1, terms.max_hops is not None, method != "greedy")
+
+
 @functools.cache
-def warm_up(method: str) -> None:
+def _warm_up_method(method: str) -> None:
     if method == "exact":
         import mincds.solving.exact  # noqa: F401 - loading SCIP is part of the start-up
 
-        warm_up("auto")
+        _warm_up_method("auto")
     elif method == "auto":
         with _searchers_compiling_aside():
-            warm_up("greedy")
+            _warm_up_method("greedy")
             _call_the_steps_around_the_search()
         _call_the_searchers()
     else:
         problem = _torus(with_forbidden=method not in EVOLUTIONARY_METHODS)
         run_method(Run(problem), Options(method, iterations=1), Start(np.arange(problem.size) == 1, True))
+        outages = Outages(problem.graph, problem.needs, problem.needs)
+        outages.breaking(outages.sides(problem.needs))
+        hop_counts(problem.graph, problem.needs, [0])
+
+
+@functools.cache
+def _call_the_steps_for_optional_sites(searches: bool) -> None:
+    from mincds.algorithms.construct.first import first_backbone
+    from mincds.algorithms.reductions import unreduced
+    from mincds.algorithms.search.regrowth import Regrower
+    from mincds.algorithms.search.searchers import climate_at
+    from mincds.algorithms.search.state import prices_of
+    from mincds.kernels.rng import new_rng
+
+    problem = replace(_torus(), optional=np.arange(_SIDE**2) > 2)
+    first_backbone(problem, None, lambda: None)
+    if searches:
+        instance, everything = unreduced(problem).instance, np.ones(problem.size, bool)
+        Regrower(instance, everything, prices_of(instance, everything), new_rng(0)).advance(1, climate_at(0, 1))
+
+
+@functools.cache
+def _call_the_steps_for(has_failures: bool, has_cover: bool, has_hops: bool, searches: bool) -> None:
+    from mincds.algorithms.search.pace import Slice
+    from mincds.algorithms.terms.demands import Demands
+    from mincds.algorithms.terms.searchers import turns_for
+    from mincds.kernels.paths import cheapest_path
+    from mincds.kernels.rng import new_rng
+
+    torus = _torus()
+    cheapest_path(torus.graph, torus.cost, 0, 2)
+    for wire in (0, NONE):
+        terms = {"failures": int(has_failures), "cover": 1 + has_cover, "hop_limit": _SIDE if has_hops else None}
+        demands = Demands(replace(torus, required=np.arange(torus.size) == 0, wire=wire, **cast(Any, terms)))
+        backbone = demands.completed(torus.forbidden)
+        for searcher in turns_for(demands) if searches else ():
+            searcher(demands, backbone, new_rng(0)).advance(Slice(1, 0.0, 1.0))
 
 
 def _torus(with_forbidden: bool = False) -> Problem:

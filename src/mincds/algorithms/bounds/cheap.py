@@ -4,32 +4,30 @@ import numpy as np
 
 from mincds.algorithms.problem import Problem
 from mincds.kernels.compiled import kernel
-from mincds.kernels.lists import Lists, count_items, length, row, row_lengths
-from mincds.kernels.traversal import cut_vertices
+from mincds.kernels.hops import hop_counts
+from mincds.kernels.lists import Lists, length, row, row_lengths
 from mincds.model.graph import Array
 
 
-def critical_vertices(problem: Problem) -> Array:
-    """The vertices without which some other has no way to the rest. Every backbone holds them."""
-    allowed = ~problem.forbidden
-    critical = cut_vertices(problem.graph, allowed)
-    if problem.forbidden.any():
-        has_one_way = problem.forbidden & (count_items(problem.graph, allowed, problem.size) == 1)
-        critical |= allowed & (count_items(problem.graph, has_one_way, problem.size) > 0)
-    return critical
+def cheap_bounds(problem: Problem) -> Array:
+    price = np.where(problem.forced, 0, np.where(problem.forbidden, np.inf, problem.cost))
+    forced_cost, packing = problem.cost_by_component(problem.forced), _packing_bound(problem, price)
+    if problem.optional is not None:
+        return np.maximum(forced_cost + packing, _distance_bound(problem, _depths_of_those_in_need(problem)))
+    beyond_forced = np.maximum(packing, _degree_bound(problem, price))
+    return np.maximum(forced_cost + beyond_forced, _distance_bound(problem, problem.deep_trees.depth))
 
 
-def cheap_bounds(problem: Problem, critical: Array) -> Array:
-    forced = problem.required | critical
-    price = np.where(forced, 0, np.where(problem.forbidden, np.inf, problem.cost))
-    beyond_forced = np.maximum(_packing_bound(problem, price), _degree_bound(problem, price))
-    return np.maximum(problem.cost_by_component(forced) + beyond_forced, _distance_bound(problem))
+def _depths_of_those_in_need(problem: Problem) -> Array:
+    sources = problem.one_in_each_component(problem.needs)
+    return hop_counts(problem.graph, ~problem.forbidden, sources) * problem.needs
 
 
 def _packing_bound(problem: Problem, price: Array) -> Array:
     degree, sizes = row_lengths(problem.graph), np.bincount(problem.component)
-    dominates_alone = degree == sizes[problem.component] - 1
+    dominates_alone = (degree == sizes[problem.component] - 1) | (problem.optional is not None)
     order = np.argsort(np.minimum(degree, 255).astype(np.uint8), kind="stable")
+    order = order if problem.optional is None else order[problem.needs[order]]
     charge = np.zeros(problem.size)
     _pack(problem.graph, order, dominates_alone, price.copy(), charge)
     return np.bincount(problem.component, charge)
@@ -72,9 +70,9 @@ def _buy_reach(graph: Lists, order: Array, price: Array, component: Array, lacki
             spent[component[vertex]] += price[vertex] * (bought / reach)
 
 
-def _distance_bound(problem: Problem) -> Array:
-    """A backbone holds the inner vertices of a path between any two vertices, and at least one vertex."""
+def _distance_bound(problem: Problem, depth: Array) -> Array:
+    """A backbone holds the inner vertices of a path between any two that need service, and at least one vertex."""
     distance, cheapest = np.zeros(problem.components, np.int32), np.full(problem.components, np.inf)
-    np.maximum.at(distance, problem.component, problem.deep_trees.depth)
+    np.maximum.at(distance, problem.component, depth)
     np.minimum.at(cheapest, problem.component, np.where(problem.forbidden, np.inf, problem.cost))
     return np.maximum(distance - 1, 1) * cheapest

@@ -15,7 +15,7 @@ from mincds.kernels.lists import NONE, Lists, row, row_of_each_item
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
-_ENOUGH = 0.97  # A separator that holds this much is not worth a row.
+_NEGLIGIBLE = 0.03  # A separator that lacks no more than this is not worth a row.
 _WORK_PER_ITEM, _LEAST_WORK = 40, 3_000_000  # links looked at in one call, unless it has to find something
 _ENDLESS = 1 << 62
 _MOST_LINKS_TO_TRIM_FULLY = 30_000
@@ -29,8 +29,10 @@ class _Findings(NamedTuple):
 
 
 class SeparatorFinder:
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, least: int = 1, among: Array | None = None) -> None:
+        """It looks for separators that hold less than `least`, between the root and the sites `among`."""
+        self.instance, self.enough = instance, least - _NEGLIGIBLE
+        self.among = np.ones(instance.sites, bool) if among is None else among
         entrances, links = 2 * np.arange(instance.sites, dtype=np.int32), instance.links
         tails = np.concatenate([entrances, 2 * row_of_each_item(links) + 1])
         heads = np.concatenate([entrances + 1, 2 * links.items.view(np.int32)])
@@ -49,24 +51,30 @@ class SeparatorFinder:
         instance, network = self.instance, self.network
         ranked = np.argsort(-(values if preference is None else preference), kind="stable")
         trees = breadth_first(instance.links, np.ones(instance.sites, bool), ranked)
-        network.capacity[self.site_arcs] = np.clip(values, 0, 1)
+        network.capacity[self.site_arcs] = np.maximum(values, 0)
         network.is_sink[:] = False
         network.is_sink[2 * np.flatnonzero(trees.depth == 0)] = True
         nodes = max(_LEAST_WORK, _WORK_PER_ITEM * instance.volume) * instance.sites // instance.volume
         most_work = nodes, _ENDLESS if np.all((values == 0) | (values == 1)) else nodes
-        sources = trees.order[trees.depth[trees.order] > 1]
-        size = _find_all(instance.links, network, sources, trees.root, most_work, self.findings)
+        sources = trees.order[((trees.depth > 1) & self.among)[trees.order]]
+        size = _find_all(instance.links, network, sources, trees.root, most_work, self.enough, self.findings)
         return parts_of(self.findings.sites[:size])
 
 
 @kernel
 def _find_all(
-    links: Lists, network: Network, sources: Array, root: Array, most_work: tuple[int, int], findings: _Findings
+    links: Lists,
+    network: Network,
+    sources: Array,
+    root: Array,
+    most_work: tuple[int, int],
+    enough: float,
+    findings: _Findings,
 ) -> int:
     """`most_work` holds the nodes to search with something found, and with nothing."""
     size = work = 0
     for site in sources:
-        reached, spent = falls_short(network, 2 * site + 1, _ENOUGH)
+        reached, spent = falls_short(network, 2 * site + 1, enough)
         work += spent
         if reached:
             work += _mark_beyond(links, network, root[site], findings) // 4

@@ -1,4 +1,4 @@
-"""What SCIP calls back: the lazy constraints 'the set meets every separator', and a watch on its progress."""
+"""What SCIP calls back: the lazy rows that make a set connected and meet its terms, and a watch on its progress."""
 
 import functools
 from collections.abc import Callable
@@ -8,8 +8,11 @@ import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Conshdlr, Eventhdlr
 
 from mincds.algorithms.bounds.cuts import CutFinder
+from mincds.algorithms.bounds.rows import Row
 from mincds.algorithms.bounds.separators import SeparatorFinder
+from mincds.algorithms.exact.joining import joining_rows
 from mincds.algorithms.exact.model import Program
+from mincds.algorithms.exact.part import Part
 from mincds.algorithms.instance import Instance
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
@@ -39,78 +42,93 @@ def _guarded(result_on_failure: int | None) -> Callable[[Callable[..., Any]], Ca
     return decorate
 
 
-def _most_violated(cuts: list[Array], values: Array, instance: Instance) -> list[Array]:
-    cuts.sort(key=lambda members: (values[members].sum() - 1) / np.sqrt(len(members)))
+def _most_violated(cuts: list[Row], values: Array, instance: Instance) -> list[Row]:
+    cuts.sort(key=lambda cut: (values[cut.sites].sum() - cut.least) / np.sqrt(len(cut.sites) or 1))
     return cuts[: _MOST_CUTS_PER_ROUND + instance.sites // _SITES_PER_EXTRA_CUT]
 
 
-class Connectivity(Conshdlr):
-    def __init__(self, instance: Instance, program: Program, seed: int, failures: list[BaseException]) -> None:
-        self.instance, self.chosen, self.failures = instance, program.chosen, failures
-        self.finder, self.rng = SeparatorFinder(instance), np.random.default_rng(seed)
-        self.arcs, self.cut_finder = program.arcs, CutFinder(instance, program.roots) if program.arcs else None
+class LazyRows(Conshdlr):
+    def __init__(self, part: Part, program: Program, seed: int, failures: list[BaseException]) -> None:
+        self.instance, self.demands, self.chosen, self.failures = part.instance, part.demands, program.chosen, failures
+        self.finder, self.rng = SeparatorFinder(self.instance), np.random.default_rng(seed)
+        self.arcs, self.cut_finder = program.arcs, CutFinder(self.instance, program.roots) if program.arcs else None
         self.transformed: list[Any] = []
 
     def values(self, solution: Any) -> Array:
         value_in = self.model.getSolVal
         return np.array([value_in(solution, variable) for variable in self.chosen])
 
-    def _is_connected(self, solution: Any) -> bool:
-        return np.count_nonzero(breadth_first(self.instance.links, self.values(solution) > 0.5).depth == 0) == 1
+    def _is_connected(self, chosen: Array) -> bool:
+        return np.count_nonzero(breadth_first(self.instance.links, chosen).depth == 0) == 1
+
+    def _verdict(self, solution: Any) -> dict[str, int]:
+        chosen, demands = self.values(solution) > 0.5, self.demands
+        is_valid = self._is_connected(chosen) if demands is None else demands.hold(demands.reduction.expanded(chosen))
+        return {"result": SCIP_RESULT.FEASIBLE if is_valid else SCIP_RESULT.INFEASIBLE}
 
     @_guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, int]:
-        return {"result": SCIP_RESULT.FEASIBLE if self._is_connected(solution) else SCIP_RESULT.INFEASIBLE}
+        return self._verdict(solution)
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfops(self, *_: Any) -> dict[str, int]:
-        return {"result": SCIP_RESULT.FEASIBLE if self._is_connected(None) else SCIP_RESULT.INFEASIBLE}
+        return self._verdict(None)
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> dict[str, int]:
         """Called after integrality is enforced, so the sites are 0/1. The arcs only serve the bound."""
-        if self._is_connected(None):
-            return {"result": SCIP_RESULT.FEASIBLE}
-        separators = self.finder.violated(np.round(self.values(None)))
-        if not separators:
-            raise RuntimeError("found no separator for a disconnected solution; this is a bug in mincds")
-        return {"result": self._add_cuts(separators, force=True)}
+        if (verdict := self._verdict(None))["result"] == SCIP_RESULT.FEASIBLE:
+            return verdict
+        if not (rows := self._broken_rows(self.values(None) > 0.5)):
+            raise RuntimeError("found no row that an invalid solution breaks; this is a bug in mincds")
+        return {"result": self._add_cuts(rows, force=True)}
+
+    def _broken_rows(self, chosen: Array) -> list[Row]:
+        if self.demands is not None and self._is_connected(chosen):
+            return self.demands.broken_rows(chosen)
+        if self.instance.serves_all:
+            return [Row(sites) for sites in self.finder.violated(chosen.astype(float))]
+        return list(joining_rows(self.instance, chosen))
 
     @_guarded(SCIP_RESULT.DIDNOTFIND)
     def conssepalp(self, *_: Any) -> dict[str, int]:
+        is_shallow, cuts = self.model.getDepth() <= _DEEPEST_SEPARATION, []
         if self.cut_finder is not None:
-            cuts = [arcs + self.instance.sites for arcs in self._arc_cuts(self.cut_finder)]
-        else:
-            cuts = self._separators() if self.model.getDepth() <= _DEEPEST_SEPARATION else []
+            cuts = [Row(cut.sites + self.instance.sites) for cut in self._arc_cuts(self.cut_finder)]
+        elif is_shallow and self.instance.serves_all:
+            cuts = self._separators()
+        if is_shallow and self.demands is not None:
+            values = self.values(None)
+            cuts += _most_violated(self.demands.fractional_rows(values, self.rng), values, self.instance)
         return {"result": self._add_cuts(cuts, force=False) if cuts else SCIP_RESULT.DIDNOTFIND}
 
-    def _arc_cuts(self, finder: CutFinder) -> list[Array]:
+    def _arc_cuts(self, finder: CutFinder) -> list[Row]:
         values, cuts = np.array([arc.getLPSol() for arc in self.arcs]), []
         for creep in _CREEPS:
             cuts = finder.violated(values + creep, self.rng)
             if len(cuts) >= _ENOUGH_CUTS:
                 break
-        return _most_violated(cuts, values, self.instance)
+        return _most_violated(list(map(Row, cuts)), values, self.instance)
 
-    def _separators(self) -> list[Array]:
+    def _separators(self) -> list[Row]:
         values = self.values(None)
         # No separator that holds the root is found. With a root at 1 none of those is violated; else try others.
         for _attempt in range(1 if values.max() > 0.99 else _ROOTS_TRIED):
             preference = (values > 0.99) + values * self.rng.uniform(0.5, 1, len(values))
             if separators := self.finder.violated(values, preference):
-                return _most_violated(separators, values, self.instance)
+                return _most_violated(list(map(Row, separators)), values, self.instance)
         return []
 
-    def _add_cuts(self, separators: list[Array], force: bool) -> int:
+    def _add_cuts(self, rows: list[Row], force: bool) -> int:
         model = self.model
         self.transformed = self.transformed or [
             model.getTransformedVar(variable) for variable in self.chosen + self.arcs
         ]
-        for sites in separators:
-            cut = model.createEmptyRowUnspec(lhs=1.0, rhs=None, local=False, removable=True)
+        for row in rows:
+            cut = model.createEmptyRowUnspec(lhs=row.least, rhs=None, local=False, removable=True)
             model.cacheRowExtensions(cut)
-            for site in sites.tolist():
-                model.addVarToRow(cut, self.transformed[site], 1.0)
+            for index, weight in row.entries():
+                model.addVarToRow(cut, self.transformed[index], weight)
             model.flushRowExtensions(cut)
             is_infeasible = model.addCut(cut, forcecut=force)
             model.addPoolCut(cut)

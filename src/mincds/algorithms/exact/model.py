@@ -14,9 +14,11 @@ from scipy.sparse import diags_array, hstack
 from mincds.algorithms.bounds.ascent import possible_roots
 from mincds.algorithms.bounds.rows import Row, Rows, as_matrix, first_rows
 from mincds.algorithms.exact.head_start import HeadStart
+from mincds.algorithms.exact.layered import add_levels
+from mincds.algorithms.exact.part import Part
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.problem import grain_of
-from mincds.kernels.lists import row_of_each_item
+from mincds.kernels.lists import NONE, row_of_each_item
 from mincds.model.graph import Array
 
 _LARGEST_WHOLE_OBJECTIVE = 1e11  # Beyond this, floating point is too coarse to tell whole numbers apart.
@@ -75,9 +77,9 @@ class Program:
 
 
 def new_program(
-    model: Any, instance: Instance, incumbent: Array, start: HeadStart, has_tree: bool, poll: Callable[[], None]
+    model: Any, part: Part, incumbent: Array, start: HeadStart, has_tree: bool, poll: Callable[[], None]
 ) -> Program:
-    cost = instance.open_cost
+    instance, demands, cost = part.instance, part.demands, part.instance.open_cost
     to_beat, grain = float(cost[incumbent].sum()), grain_of(cost)
     is_whole = grain > 0 and to_beat <= _LARGEST_WHOLE_OBJECTIVE * grain
     unit = grain if is_whole else (to_beat or 1) / _SCALED_OBJECTIVE
@@ -87,7 +89,9 @@ def new_program(
         model.addVar(vtype="B", lb=int(is_fixed), ub=int(usable), obj=min(price, to_beat) / unit)
         for price, is_fixed, usable in zip(cost.tolist(), instance.fixed.tolist(), is_usable.tolist(), strict=True)
     ]
-    add_rows(model, chosen, first_rows(instance).each(), poll)
+    add_rows(model, chosen, (first_rows(instance) if demands is None else demands.first_rows).each(), poll)
+    if demands is not None and demands.hops is not None and demands.problem.wire != NONE:
+        add_levels(model, chosen, demands, poll)
     roots = possible_roots(instance)
     arcs = _add_tree(model, chosen, instance, roots, start, poll) if has_tree else []
     if is_whole:

@@ -87,3 +87,8 @@ SECONDS_PER_TRY, SECONDS_PER_COVER = 1e-6, 40e-9
 SLICE_SECONDS, REGIONAL_SLICE_SECONDS = 0.015, 0.12
 # With no limit given: as many sweeps as the model fits in this time, but within these numbers.
 DEFAULT_SECONDS, DEFAULT_LEAST_SWEEPS, DEFAULT_MOST_SWEEPS = 3.4, 30, 6000
+
+
+# Regrowing changes whole paths, so it needs more heat than a swap. It cuts out up to 2 ** (bits - 1) members, and blurs
+# the costs by up to this share.
+REGROWTH_HEAT, REGROWTHS_PER_SWEEP, LARGEST_CUT_BITS, REGROWTH_BLUR = 6.0, 3, 7, 2.0

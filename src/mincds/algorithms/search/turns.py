@@ -8,6 +8,7 @@ import numpy as np
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.focus import Manner
+from mincds.algorithms.search.regrowth import Regrower
 from mincds.algorithms.search.restarts import Restarter
 from mincds.algorithms.search.searchers import Annealer, Focuser, SearcherMaker
 from mincds.algorithms.structure import is_geometric
@@ -22,6 +23,9 @@ class Turn(NamedTuple):
 def turns_for(instance: Instance, solution: Array) -> list[Turn]:
     members, cover = np.count_nonzero(solution & ~instance.fixed), instance.clients_per_site
     annealing = [Turn(Annealer)]
+    if not instance.serves_all:
+        # Swaps improve how clients are covered. Where nearly all that matters is to join fixed sites, they cannot help.
+        return [Turn(Regrower), *annealing] if instance.clients else [Turn(Regrower)]
     if cover < tuning.RESTART_MOST_COVER and instance.sites <= tuning.RESTART_MOST_SITES:
         annealing.append(Turn(partial(Restarter, sweeps_each=tuning.RESTART_SWEEPS), tuning.RESTART_WEIGHT))
     if not instance.is_connected or cover < tuning.FOCUS_LEAST_COVER or members > tuning.FOCUS_MOST_MEMBERS:

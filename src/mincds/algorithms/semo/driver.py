@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from mincds.algorithms.problem import Problem
 from mincds.algorithms.run import Run
 from mincds.algorithms.semo.evolution import evolve, seed_with_chain
 from mincds.algorithms.semo.population import (
@@ -31,8 +30,7 @@ _PROBE_SECONDS = 0.3  # The length of a run is estimated from its speed over thi
 _LONG_RUN_SECONDS = 60
 
 
-def refuse_if_too_large(problem: Problem) -> None:
-    largest = int(np.bincount(problem.component).max())
+def refuse_too_many(largest: int) -> None:
     if largest > MOST_VERTICES:
         raise LimitError(
             f"semo and gsemo have a limit of {MOST_VERTICES:,} vertices in a component; the population for "

@@ -6,7 +6,7 @@ import numpy as np
 
 from mincds.io.context import Context
 from mincds.io.draft import Draft
-from mincds.io.readers.numbered import (
+from mincds.io.source.numbered import (
     PROBLEM_LINE_COMMENTS,
     are_whole,
     body_rows,

@@ -8,7 +8,8 @@ import numpy as np
 from mincds.io.context import Context
 from mincds.io.draft import Draft
 from mincds.io.objects import DIRECTIONS_IGNORED
-from mincds.io.readers.numbered import (
+from mincds.io.source.decoding import line_at
+from mincds.io.source.numbered import (
     body_rows,
     check_edge_count,
     checked_counts,
@@ -17,7 +18,6 @@ from mincds.io.readers.numbered import (
     number_pairs,
     weight_in,
 )
-from mincds.io.source.decoding import line_at
 from mincds.model.graph import Array, NumberedNames
 from mincds.model.text import counted
 

@@ -8,7 +8,7 @@ import numpy as np
 from mincds.io.context import Context
 from mincds.io.draft import Draft
 from mincds.io.objects import matrix_ends
-from mincds.io.readers.numbered import (
+from mincds.io.source.numbered import (
     Heading,
     are_whole,
     body_rows,

@@ -7,7 +7,8 @@ import numpy as np
 from mincds.errors import InputError
 from mincds.io.context import Context
 from mincds.io.draft import Draft
-from mincds.io.readers.numbered import (
+from mincds.io.source.decoding import numbered_lines
+from mincds.io.source.numbered import (
     Heading,
     are_whole,
     body_rows,
@@ -16,7 +17,6 @@ from mincds.io.readers.numbered import (
     first_heading,
     vertex_number,
 )
-from mincds.io.source.decoding import numbered_lines
 from mincds.model.graph import Array, NumberedNames
 from mincds.model.text import counted, quoted
 

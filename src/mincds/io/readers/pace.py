@@ -2,7 +2,7 @@
 
 from mincds.io.context import Context
 from mincds.io.draft import Draft
-from mincds.io.readers.numbered import (
+from mincds.io.source.numbered import (
     PROBLEM_LINE_COMMENTS,
     check_edge_count,
     declared_counts,

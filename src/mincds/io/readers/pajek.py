@@ -4,9 +4,9 @@ import re
 
 from mincds.io.context import Context
 from mincds.io.draft import Draft
-from mincds.io.readers.numbered import are_whole, vertex_number, weight_in
 from mincds.io.readers.records import Records
 from mincds.io.source.decoding import numbered_lines
+from mincds.io.source.numbered import are_whole, vertex_number, weight_in
 from mincds.model.text import quoted
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')

@@ -1,1 +1,1 @@
-"""From a path or a stream to text: unwrapping and decoding. It knows no format of graphs."""
+"""From a path or a stream to text: unwrapping, decoding, and the syntax that several formats share."""

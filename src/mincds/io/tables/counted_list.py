@@ -4,7 +4,7 @@ import numpy as np
 
 from mincds.io.context import Context
 from mincds.io.draft import Draft
-from mincds.io.readers.numbered import are_whole, check_edge_count, checked_counts, vertex_number
+from mincds.io.source.numbered import are_whole, check_edge_count, checked_counts, vertex_number
 from mincds.io.tables.layout import Layout
 from mincds.io.tables.links import read_links
 from mincds.io.tables.table import Row, Table

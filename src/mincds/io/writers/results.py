@@ -1,87 +1,102 @@
-"""Writes a result in the form that the file's extension asks for."""
+"""Writes a result in the form that the file's extension asks for. A form is one row of a table."""
 
-import csv
-import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import Any
 
-from mincds.api import graph_from
 from mincds.errors import InputError
-from mincds.io.escaping import list_line, spreadsheet_cell
+from mincds.io.escaping import csv_cell, list_line, spreadsheet_cell
 from mincds.io.writers.atomic import check_writable, replacing
+from mincds.io.writers.maps import geojson_lines, kml_lines
 from mincds.io.writers.xml_graphs import gexf_lines, graphml_lines, vertex_columns
 from mincds.model.graph import Graph
+from mincds.model.names import distinct_texts
 from mincds.model.result import Result
 from mincds.model.text import listed, printable, quoted
-
-if TYPE_CHECKING:
-    from mincds.plans.routing import Plan
+from mincds.plans.routing import Plan
+from mincds.plans.sites import known, link_lengths, route_columns
 
 PACE_EXTENSIONS = (".sol", ".ds", ".pace")
 LIST_EXTENSIONS = (".txt", ".list", ".lst", "")
-_XML_WRITERS: dict[str, Callable[..., Iterable[str]]] = {".graphml": graphml_lines, ".gexf": gexf_lines}
-ROUTE_EXTENSIONS = (".csv", *_XML_WRITERS)
-_EXTENSIONS = (".json", *LIST_EXTENSIONS, *PACE_EXTENSIONS, *ROUTE_EXTENSIONS)
+_MAP_EXTENSIONS = (".geojson", ".kml")
 
 
-def check_output(path: Path, names: Iterable[Hashable] = ()) -> None:
-    """Raises whatever writing a result on these vertices would."""
+def _csv_lines(plan: Plan, result: Result) -> Iterator[str]:
+    graph, names = plan.graph, list(map(spreadsheet_cell, distinct_texts(plan.graph.names)))
+    cells = list(map(csv_cell, names))
+    columns: dict[str, Any] = (
+        {"vertex": cells} | route_columns(plan, result, cells) | {"backbone": plan.member.astype(int).tolist()}
+    )
+    if graph.positions is not None:
+        axes = ("longitude", "latitude") if graph.geographic else "xyz"
+        columns |= dict(zip(axes, map(known, graph.positions.T), strict=False))
+        columns["link_length"] = [length and float(f"{length:.7g}") for length in known(link_lengths(plan))]
+    # Excel reads UTF-8 only after a byte-order mark; other programs are spared it where it makes no difference.
+    yield "" if all(map(str.isascii, names)) else "\ufeff"
+    yield ",".join(columns) + "\r\n"
+    for row in zip(*columns.values(), strict=True):
+        yield ",".join("" if cell is None else str(cell) for cell in row) + "\r\n"
+
+
+def _xml(lines: Callable[..., Iterable[str]]) -> Callable[[Plan, Result], Iterable[str]]:
+    def with_routes(plan: Plan, result: Result) -> Iterable[str]:
+        columns = vertex_columns(plan.graph) | route_columns(plan, result, distinct_texts(plan.graph.names))
+        return lines(plan.graph, columns, plan.next_hop)
+
+    return with_routes
+
+
+_WITH_ROUTES: dict[str, Callable[[Plan, Result], Iterable[str]]] = {
+    ".csv": _csv_lines,
+    ".graphml": _xml(graphml_lines),
+    ".gexf": _xml(gexf_lines),
+    ".geojson": geojson_lines,
+    ".kml": kml_lines,
+}
+_EXTENSIONS = (".json", *LIST_EXTENSIONS, *PACE_EXTENSIONS, *_WITH_ROUTES)
+
+
+def check_output(path: Path, graph: Graph | None = None) -> None:
+    """Raises whatever writing a result on this graph would."""
     check_writable(path)
     if path.suffix.lower() not in _EXTENSIONS:
-        choices = listed([extension for extension in _EXTENSIONS if extension])
+        choices = listed([extension for extension in _EXTENSIONS if extension], 20)
         raise InputError(f"cannot write {printable(path)}: the extension must be one of {choices}")
+    if graph is not None:
+        _check_names(path, graph.names)
+        if path.suffix.lower() in _MAP_EXTENSIONS and not graph.geographic:
+            raise InputError(
+                f"cannot write {printable(path)}: the nodes have no latitude and longitude; --nodes can add them"
+            )
+
+
+def _check_names(path: Path, names: Iterable[Hashable]) -> None:
     for name in names if path.suffix.lower() in PACE_EXTENSIONS else ():
         if not str(name).isdigit():
             raise InputError(f"PACE's format holds vertex numbers, and {quoted(name)} is not one; write .txt or .json")
 
 
-def write_result(result: Result, path: str | os.PathLike[str], graph: Any = None, *, root: Any = None) -> None:
-    """Writes .json, a list (.txt), PACE's format (.sol), or, given the graph, .csv, .graphml or .gexf with routes.
-
-    The file is replaced whole or not at all.
-    """
-    path = Path(path)
-    extension, backbone = path.suffix.lower(), result.backbone
-    check_output(path, backbone or ())
-    if backbone is None and extension != ".json":
+def write_file(result: Result, path: Path, graph: Graph | None, plan: Callable[[Graph], Plan]) -> None:
+    extension = path.suffix.lower()
+    check_output(path, graph if extension in _MAP_EXTENSIONS else None)
+    if result.backbone is None and extension != ".json":
         raise InputError(f"cannot write {printable(path)}: the result has no backbone")
-    if graph is None and extension in ROUTE_EXTENSIONS:
+    lines: Iterable[str]
+    if extension == ".json":
+        lines = [result.to_json() + "\n"]
+    elif extension not in _WITH_ROUTES:
+        lines = _list_lines(result.backbone or [], path, graph)
+    elif graph is not None:
+        lines = _WITH_ROUTES[extension](plan(graph), result)
+    else:
         raise InputError(f"writing {extension} needs the graph as well as the result")
     with replacing(path) as stream:
-        if extension == ".json":
-            stream.write(result.to_json() + "\n")
-        elif extension in ROUTE_EXTENSIONS:
-            _write_routes(stream, extension, graph_from(graph), result, root)
-        else:
-            stream.write(f"{result.size}\n" if extension in PACE_EXTENSIONS else "")
-            stream.writelines(list_line(name) + "\n" for name in backbone or ())
+        stream.writelines(lines)
 
 
-def _write_routes(stream: IO[str], extension: str, graph: Graph, result: Result, root: Any) -> None:
-    from mincds.plans.routing import plan_for
-
-    plan = plan_for(graph, result, root)
-    if extension in _XML_WRITERS:
-        columns = vertex_columns(plan.graph) | _route_columns(plan, [str(name) for name in plan.graph.names])
-        stream.writelines(_XML_WRITERS[extension](plan.graph, columns, plan.next_hop))
-        return
-    names = [spreadsheet_cell(name) for name in plan.graph.names]
-    columns = {"vertex": names} | _route_columns(plan, names) | {"backbone": plan.member.astype(int).tolist()}
-    # Excel reads UTF-8 only after a byte-order mark; other programs are spared it where it makes no difference.
-    stream.write("" if all(map(str.isascii, names)) else "\ufeff")
-    writer = csv.writer(stream)
-    writer.writerow(columns)
-    writer.writerows(zip(*columns.values(), strict=True))
-
-
-def _route_columns(plan: "Plan", names: list[str]) -> dict[str, Sequence[Any]]:
-    from mincds.plans.routing import loads_of
-
-    return {
-        "backbone": plan.member.tolist(),
-        "served_by": [names[vertex] for vertex in plan.server.tolist()],
-        "next_hop": [names[vertex] if vertex >= 0 else None for vertex in plan.next_hop.tolist()],
-        "hops": plan.hops.tolist(),
-        "load": loads_of(plan).tolist(),
-    }
+def _list_lines(backbone: list[Hashable], path: Path, graph: Graph | None) -> list[str]:
+    names = backbone if graph is None or all(isinstance(name, str) for name in backbone) else graph.names
+    text_of = dict(zip(names, distinct_texts(names), strict=True))
+    texts = [text_of.get(name, name) for name in backbone]
+    _check_names(path, texts)
+    return [f"{len(texts)}\n"] * (path.suffix.lower() in PACE_EXTENSIONS) + [list_line(text) + "\n" for text in texts]

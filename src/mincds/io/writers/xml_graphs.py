@@ -9,6 +9,7 @@ import numpy as np
 from mincds.io.escaping import xml_text
 from mincds.model.coordinates import coordinate_columns
 from mincds.model.graph import Array, Graph, edge_array
+from mincds.model.names import distinct_texts
 
 Columns = Mapping[str, Sequence[Any]]
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -47,7 +48,7 @@ def _edges(graph: Graph, names: list[str], next_hop: Array | None) -> Iterator[t
 
 
 def graphml_lines(graph: Graph, columns: Columns, next_hop: Array | None = None) -> Iterator[str]:
-    names = [xml_text(name) for name in graph.names]
+    names = [xml_text(name) for name in distinct_texts(graph.names)]
     yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for key, (title, values) in enumerate(columns.items()):
         yield f'<key id="d{key}" for="node" attr.name="{xml_text(title)}" attr.type="{_type_of(values)}"/>\n'
@@ -63,7 +64,7 @@ def graphml_lines(graph: Graph, columns: Columns, next_hop: Array | None = None)
 
 
 def gexf_lines(graph: Graph, columns: Columns, next_hop: Array | None = None) -> Iterator[str]:
-    names, labels = [xml_text(name) for name in graph.names], columns.get("label")
+    names, labels = [xml_text(name) for name in distinct_texts(graph.names)], columns.get("label")
     columns = {title: values for title, values in columns.items() if title != "label"}
     yield _DECLARATION + '<gexf xmlns="http://www.gexf.net/1.2draft" xmlns:viz="http://www.gexf.net/1.2draft/viz"'
     yield ' version="1.2">\n<graph defaultedgetype="undirected" mode="static">\n<attributes class="node">\n'

@@ -1,16 +1,20 @@
 """Reads back the results and backbones that `output` writes."""
 
+import contextlib
 import os
 import re
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from dataclasses import replace
 from itertools import compress
 from typing import Any
 
 from mincds.errors import InputError
 from mincds.io.context import Context
+from mincds.io.draft import Draft
 from mincds.io.escaping import fit_for_xml, name_in_cell, name_on_line, spreadsheet_cell
-from mincds.io.readers.xml_graphs import read_xml_graph
+from mincds.io.formats import read_text
+from mincds.io.readers.geojson import is_geojson, read_features
 from mincds.io.source.decoding import normalised
 from mincds.io.source.json_text import parse_json
 from mincds.io.source.unwrapping import is_workbook, load, name_of
@@ -19,8 +23,9 @@ from mincds.io.tables.sheets import workbook_table
 from mincds.io.tables.table import Table
 from mincds.io.tables.vertices import flags_in
 from mincds.io.writers.results import LIST_EXTENSIONS, PACE_EXTENSIONS
+from mincds.model.flags import flag_in
 from mincds.model.graph import Graph
-from mincds.model.names import NameIndex
+from mincds.model.names import NameIndex, distinct_texts
 from mincds.model.result import Result, result_from_dict
 from mincds.model.text import counted, notices
 
@@ -28,13 +33,27 @@ _TABLE_HEADER = re.compile(rb"^.*\bvertex\b.*\bbackbone\b", re.IGNORECASE | re.M
 
 
 def read_result(path: str | os.PathLike[str]) -> Result:
-    """Opens a result that this or any earlier release wrote as JSON."""
+    """Opens a result that this or any earlier release wrote as JSON.
+
+    >>> import mincds, pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     mincds.write_result(mincds.solve([("a", "b"), ("b", "c")]), path := pathlib.Path(folder, "plan.json"))
+    ...     read_result(path).backbone
+    ['b']
+    """
     context = Context(name_of(path))
     record = parse_json(normalised(load(path, context), context)[0], context)
     try:
         return result_from_dict(record)
     except InputError as error:
         raise context.error(str(error)) from None
+
+
+def result_if_any(path: str | os.PathLike[str]) -> Result | None:
+    """A .json file may also be a plain list of names."""
+    with contextlib.suppress(InputError):
+        return read_result(path) if os.fspath(path).lower().endswith(".json") else None
+    return None
 
 
 def read_backbone(path: str | os.PathLike[str], graph: Graph) -> list[Hashable]:
@@ -53,12 +72,15 @@ def read_backbone(path: str | os.PathLike[str], graph: Graph) -> list[Hashable]:
 def _from_text(data: bytes, graph: Graph, context: Context) -> list[Any]:
     data = normalised(data, context)[0]
     if context.extension == ".json" or re.match(rb'\s*(\{\s*"|\[\s*["\d\]])', data):
-        return _from_json(parse_json(data, context), context)
-    if re.match(rb"\s*<(\?xml|graphml|gexf)", data):
-        return _from_xml(data, graph, context)
+        document = parse_json(data, context)
+        if is_geojson(document):
+            return _flagged(read_features(document, replace(context, notices=[])), graph, str, context)
+        return _from_json(document, context)
+    if re.match(rb"\s*<(\?xml|graphml|gexf|kml)", data):
+        return _flagged(read_text(data, replace(context, notices=[])), graph, fit_for_xml, context)
     if context.extension not in LIST_EXTENSIONS[:-1] and _TABLE_HEADER.search(data[:4096]):
         return _from_table(text_table(data, context), graph, context)
-    return _from_lines(data.decode().split("\n"), NameIndex(graph.names), context)
+    return _from_lines(data.decode().split("\n"), NameIndex.of(graph), context)
 
 
 def _from_json(document: Any, context: Context) -> list[Any]:
@@ -73,13 +95,12 @@ def _from_json(document: Any, context: Context) -> list[Any]:
     return [tuple(name) if isinstance(name, list) else name for name in backbone]
 
 
-def _from_xml(data: bytes, graph: Graph, context: Context) -> list[Any]:
-    draft = read_xml_graph(data, context)
+def _flagged(draft: Draft, graph: Graph, written: Callable[[object], str], context: Context) -> list[Any]:
     if "backbone" not in draft.attributes:
         raise context.error("the vertices have no attribute 'backbone'")
-    original = {fit_for_xml(name): name for name in graph.names}
+    original = dict(zip(map(written, distinct_texts(graph.names)), graph.names, strict=True))
     flags = zip(draft.names, draft.attributes["backbone"], strict=True)
-    return [original.get(str(name), name) for name, flag in flags if str(flag).lower() in ("true", "1", "1.0")]
+    return [original.get(str(name), name) for name, flag in flags if flag_in(flag)]
 
 
 def _from_table(table: Table, graph: Graph, context: Context) -> list[Any]:
@@ -95,8 +116,8 @@ def _from_table(table: Table, graph: Graph, context: Context) -> list[Any]:
 def _untrimmed(cells: list[str], graph: Graph) -> list[Hashable]:
     """Reading trims a cell, though a name may end in a space. Names that then look alike are taken in their order."""
     written_as = defaultdict(list)
-    for name in reversed(graph.names):
-        written_as[spreadsheet_cell(name).strip()].append(name)
+    for name, text in zip(reversed(graph.names), reversed(distinct_texts(graph.names)), strict=True):
+        written_as[spreadsheet_cell(text).strip()].append(name)
     return [written_as[cell].pop() if written_as[cell] else name_in_cell(cell) for cell in cells]
 
 

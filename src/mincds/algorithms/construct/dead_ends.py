@@ -1,0 +1,54 @@
+"""Strips the branches of a set that lead to nothing which it must hold or alone covers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import NONE, Lists, count_items, row
+from mincds.model.graph import Array
+
+
+class Tree(NamedTuple):
+    """A set of sites, with how often it covers each client."""
+
+    links: Lists
+    covers: Lists
+    fixed: Array
+    member: Array
+    coverers: Array
+
+
+def without_dead_ends(links: Lists, covers: Lists, clients: int, chosen: Array, fixed: Array) -> Array:
+    tree = Tree(links, covers, fixed.copy(), chosen.copy(), count_items(covers, chosen, clients))
+    _strip_all(tree)
+    return tree.member
+
+
+@kernel
+def _strip_all(tree: Tree) -> None:
+    for site in range(len(tree.member)):
+        strip(tree, site)
+
+
+@helper
+def strip(tree: Tree, site: int) -> None:
+    """From this site on, for as long as it is a leaf that can go."""
+    while tree.member[site] and not tree.fixed[site]:
+        linked, parent = 0, NONE
+        for other in row(tree.links, site):
+            if tree.member[other]:
+                linked, parent = linked + 1, int(np.int64(other))
+        for client in row(tree.covers, site):
+            linked += 2 * (tree.coverers[client] == 1)
+        if linked != 1:
+            return
+        set_member(tree, site, False)
+        site = parent
+
+
+@helper
+def set_member(tree: Tree, site: int, is_member: bool) -> None:
+    tree.member[site] = is_member
+    for client in row(tree.covers, site):
+        tree.coverers[client] += 1 if is_member else -1

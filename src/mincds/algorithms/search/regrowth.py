@@ -1,0 +1,145 @@
+"""The search for graphs with optional sites, where whole chains must enter and leave: cut a piece out, and regrow.
+
+What is left of the tree costs nothing to use again, and all other costs are blurred, so that it grows back differently.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.algorithms.construct.branching import grow
+from mincds.algorithms.construct.dead_ends import Tree, set_member, strip
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.search import tuning
+from mincds.algorithms.search.anneal import Climate
+from mincds.algorithms.search.searchers import Searcher
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import length, row
+from mincds.kernels.paths import Frontier, new_frontier
+from mincds.kernels.rng import below, exponential, random_bits
+from mincds.model.graph import Array
+
+
+class _State(NamedTuple):
+    tree: Tree
+    frontier: Frontier
+    price: Array
+    component: Array
+    current: Array
+    best: Array
+    totals: Array  # the prices of the current set and of the best
+    cost: Array
+    listed: Array
+    seeds: Array  # by component
+    rng: Array
+
+
+class Regrower(Searcher):
+    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
+        self.instance, sites, total = instance, instance.sites, price[:-1][start].sum()
+        tree = Tree(
+            instance.links,
+            instance.covers,
+            instance.fixed.copy(),
+            np.zeros(sites, bool),
+            np.zeros(instance.clients, np.int32),
+        )
+        labels, component = np.unique(instance.component, return_inverse=True)
+        scratch = np.zeros(sites), np.zeros(sites + 1, np.int32), np.zeros(len(labels), np.int32)
+        self.state = _State(
+            tree,
+            new_frontier(sites),
+            price,
+            component,
+            start.copy(),
+            start.copy(),
+            np.array([total] * 2),
+            *scratch,
+            rng,
+        )
+        self._handed_in_price = total
+
+    def advance(self, sweeps: int, climate: Climate) -> None:
+        _regrow(self.state, tuning.REGROWTH_HEAT * climate.temperature, tuning.REGROWTHS_PER_SWEEP * sweeps)
+
+    def has_news(self) -> bool:
+        return bool(self.state.totals[1] < self._handed_in_price)
+
+    def solutions(self) -> list[Array]:
+        self._handed_in_price = self.state.totals[1]
+        return [self.instance.pruned(chosen) for chosen in (self.state.current, self.state.best)]
+
+
+@kernel
+def _regrow(state: _State, temperature: float, steps: int) -> None:
+    for _ in range(steps):
+        members = _restore(state)
+        _cut_out(
+            state,
+            state.listed[below(state.rng, members)],
+            1 + below(state.rng, 1 << below(state.rng, tuning.LARGEST_CUT_BITS)),
+        )
+        _blur_costs_and_clear(state)
+        grow(state.tree, state.frontier, state.cost, state.seeds, len(state.seeds))
+        total = _stripped_price(state)
+        if total <= state.totals[0] + temperature * exponential(state.rng):
+            is_best = total < state.totals[1]
+            state.totals[0], state.totals[1] = total, min(total, state.totals[1])
+            for site in range(len(state.cost)):
+                state.current[site] = state.tree.member[site]
+                state.best[site] = state.tree.member[site] if is_best else state.best[site]
+
+
+@helper
+def _restore(state: _State) -> int:
+    """Makes the tree the current set, lists its members, and draws a seed for each component among those of use."""
+    tree, members, turn = state.tree, 0, below(state.rng, len(state.cost))
+    for step in range(len(state.cost)):
+        site = step + turn - len(state.cost) * (step + turn >= len(state.cost))
+        if tree.member[site] != state.current[site]:
+            set_member(tree, site, state.current[site])
+        if tree.member[site]:
+            state.listed[members] = site
+            members += 1
+            if tree.fixed[site] or length(tree.covers, site):
+                state.seeds[state.component[site]] = site
+    return members
+
+
+@helper
+def _cut_out(state: _State, centre: int, size: int) -> None:
+    """That many members round the centre, and then the dead ends that this leaves."""
+    tree, head, tail = state.tree, 0, 1
+    state.listed[0] = centre
+    set_member(tree, centre, False)
+    while head < tail:
+        for linked in row(tree.links, state.listed[head]):
+            if tree.member[linked] and tail < size:
+                set_member(tree, linked, False)
+                state.listed[tail] = linked
+                tail += 1
+        head += 1
+    for site in state.listed[:tail]:
+        for linked in row(tree.links, site):
+            strip(tree, linked)
+
+
+@helper
+def _blur_costs_and_clear(state: _State) -> None:
+    blur = tuning.REGROWTH_BLUR / (1 << below(state.rng, 4)) / (1 << 16)
+    for site in range(len(state.cost)):
+        if state.tree.member[site]:
+            state.cost[site] = 0
+            set_member(state.tree, site, False)
+        else:
+            state.cost[site] = state.price[site] * (1 + blur * random_bits(state.rng, 16))
+
+
+@helper
+def _stripped_price(state: _State) -> int:
+    total = 0
+    for site in range(len(state.cost)):
+        strip(state.tree, site)
+    for site in range(len(state.cost)):
+        total += state.price[site] * state.tree.member[site]
+    return total

@@ -1,0 +1,67 @@
+"""`cover`: so many relays beside each outsider that needs service."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import diags_array
+
+from mincds.algorithms.bounds.rows import Rows
+from mincds.algorithms.problem import Problem
+from mincds.algorithms.terms.rule import Rule
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import Lists, count_items, row, row_lengths
+from mincds.model.graph import Array
+
+
+class Cover(Rule):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        candidates = count_items(problem.graph, self.allowed, problem.size)
+        self.least = (np.clip(candidates, 1, problem.cover) * problem.needs).astype(np.int32)
+
+    def holds(self, chosen: Array, changed: int | None = None) -> bool:
+        return bool((chosen | (count_items(self.problem.graph, chosen, len(chosen)) >= self.least)).all())
+
+    def mended(self, chosen: Array, price: Array, poll: Callable[[], None]) -> Array:
+        return covered(self.problem, chosen, self.least, price)
+
+    def first_rows(self) -> list[Rows]:
+        """A relay is excused, but for the one neighbour that it needs unless it could be the whole backbone."""
+        problem, wanted = self.problem, self.least > 1
+        may_be_alone = row_lengths(problem.graph) == np.bincount(problem.component)[problem.component] - 1
+        own_weight = (self.least - 1.0 + (may_be_alone | (problem.optional is not None))) * self.allowed
+        return [
+            Rows((self.neighbours_among(self.allowed) + diags_array(own_weight)).tocsr()[wanted], self.least[wanted])
+        ]
+
+
+def covered(problem: Problem, chosen: Array, least: Array, price: Array) -> Array:
+    """Adds relays until each outsider has `least` beside it. Any set will do, and it need not stay connected."""
+    chosen = chosen.copy()
+    lacking = np.where(chosen, 0, least - count_items(problem.graph, chosen, len(chosen))).astype(np.int32)
+    gain = count_items(problem.graph, lacking > 0, len(chosen))
+    _cover_in_turn(problem.graph, np.where(problem.forbidden, np.inf, price), chosen, lacking, gain)
+    return chosen
+
+
+@kernel
+def _cover_in_turn(graph: Lists, price: Array, chosen: Array, lacking: Array, gain: Array) -> None:
+    for vertex in range(len(chosen)):
+        while lacking[vertex] > 0:
+            best, best_worth = vertex, (gain[vertex] + lacking[vertex]) / price[vertex]
+            for neighbour in row(graph, vertex):
+                worth = (gain[neighbour] + max(lacking[neighbour], 0)) / price[neighbour]
+                if worth > best_worth and not chosen[neighbour]:
+                    best, best_worth = int(np.int64(neighbour)), worth
+            chosen[best] = True
+            _relieve(graph, lacking, gain, best, lacking[best])
+            for neighbour in row(graph, best):
+                _relieve(graph, lacking, gain, neighbour, 1)
+
+
+@helper
+def _relieve(graph: Lists, lacking: Array, gain: Array, vertex: int, amount: int) -> None:
+    if 0 < lacking[vertex] <= amount:
+        for neighbour in row(graph, vertex):
+            gain[neighbour] -= 1
+    lacking[vertex] -= max(amount, 0)

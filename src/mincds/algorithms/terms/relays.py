@@ -1,0 +1,57 @@
+"""A set that lists, for each vertex, its neighbours in the set. A search over the set then looks at no other link."""
+
+from typing import NamedTuple
+
+import numba
+import numpy as np
+
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import Lists, row
+from mincds.model.graph import Array
+
+
+class Relays(NamedTuple):
+    graph: Lists
+    member: Array
+    degree: Array  # how many of its neighbours are members
+    listed: Array  # each vertex's list begins where its row of the graph does
+
+
+def new_relays(graph: Lists, chosen: Array) -> Relays:
+    relays = Relays(
+        graph, np.zeros(len(chosen), bool), np.zeros(len(chosen), np.uint32), np.zeros(len(graph.items), np.uint32)
+    )
+    _add_all(relays, np.flatnonzero(chosen))
+    return relays
+
+
+@kernel
+def _add_all(relays: Relays, vertices: Array) -> None:
+    for vertex in vertices:
+        add(relays, vertex)
+
+
+# Numba inlines this one itself: without its runtime, a function may not return a view.
+@numba.njit(inline="always")
+def beside(relays: Relays, vertex: int) -> Array:
+    return relays.listed[relays.graph.starts[vertex] : relays.graph.starts[vertex] + relays.degree[vertex]]
+
+
+@helper
+def add(relays: Relays, vertex: int) -> None:
+    relays.member[vertex] = True
+    for neighbour in row(relays.graph, vertex):
+        relays.listed[relays.graph.starts[neighbour] + relays.degree[neighbour]] = vertex
+        relays.degree[neighbour] += 1
+
+
+@helper
+def remove(relays: Relays, vertex: int) -> None:
+    relays.member[vertex] = False
+    for neighbour in row(relays.graph, vertex):
+        relays.degree[neighbour] -= 1
+        last = np.int64(relays.graph.starts[neighbour] + relays.degree[neighbour])
+        at = last
+        while relays.listed[at] != vertex:
+            at -= 1
+        relays.listed[at] = relays.listed[last]

@@ -1,0 +1,202 @@
+"""The searches under strict terms. Each proposes sets, which are then mended and pruned, so none need know every term."""
+
+import os
+from abc import ABC, abstractmethod
+from dataclasses import replace
+
+import numpy as np
+
+from mincds.algorithms.search import tuning
+from mincds.algorithms.search.pace import Slice, sweep_seconds
+from mincds.algorithms.search.searchers import climate_at
+from mincds.algorithms.search.state import UNIT, prices_of
+from mincds.algorithms.structure import is_geometric
+from mincds.algorithms.terms import levels, swapping
+from mincds.algorithms.terms.demands import Demands
+from mincds.algorithms.terms.relays import new_relays
+from mincds.kernels.hops import hop_counts
+from mincds.kernels.lists import NONE, count_items, row_of_each_item
+from mincds.kernels.traversal import breadth_first
+from mincds.model.graph import Array
+
+K = eval(os.environ.get("K", "{}"))
+# As in the plain search, a penalty's scale falls with the root of the number of sites that could cover its vertex.
+_SCALE, _FIRST_PENALTY, _HEAT = K.get("s", 1.0), 0.6, K.get("h", 1.0)
+_NEAR_PATH_WORK, _FAR_PATH_WORK = K.get("w", 256), 4096  # Detours are short in a graph with a layout.
+_LEVELS_HOT, _LEVELS_COLD, _LEVELS_RISE, _LEVELS_ENDGAME = K.get("lh", 0.3), K.get("lc", 0.1), K.get("lr", 0.03), 0.9
+_LEVEL_SWEEPS = 2  # for one of the plain search, which takes about as long
+_LARGEST_CUT_BITS, _BLUR = 4, 1.0
+_SECONDS_PER_REBUILD, _SECONDS_PER_CHECK, _SECONDS_PER_ITEM = 1e-3, 3e-4, 1e-8
+_STAYS = 1 << 58
+
+
+class Searcher(ABC):
+    @abstractmethod
+    def __init__(self, demands: Demands, start: Array, rng: Array) -> None: ...
+
+    @abstractmethod
+    def advance(self, piece: Slice) -> None: ...
+
+    @abstractmethod
+    def proposals(self) -> list[Array]: ...
+
+
+def _prices(demands: Demands, start: Array) -> Array:
+    """By vertex, in the units of the plain search."""
+    reduction = demands.reduction
+    return prices_of(demands.instance, start[reduction.vertices])[reduction.site_of]
+
+
+class Swapper(Searcher):
+    def __init__(self, demands: Demands, start: Array, rng: Array) -> None:
+        problem, size, price = demands.problem, demands.problem.size, _prices(demands, start)
+        fixed = problem.forced | _skeleton(demands, start)
+        # Where the start does with fewer links than paths are asked for, the network allows or needs no more.
+        least_links = np.minimum(count_items(problem.graph, start, size), problem.failures + 1)
+        least_links = np.where(problem.needs | start, least_links, problem.failures + 1).astype(np.int32)
+        least = np.maximum(demands.cover.least, least_links * problem.needs).astype(np.int32)
+        scale = _SCALE * _penalty_scales(demands, price)
+        self.state = swapping.Swapping(
+            relays=new_relays(problem.graph, start),
+            ends=demands.ends._replace(is_sure=np.ones(size, bool)),
+            path_work=_NEAR_PATH_WORK if problem.failures and is_geometric(demands.instance) else _FAR_PATH_WORK,
+            sites=np.flatnonzero(~fixed & ~problem.forbidden),
+            price=price,
+            least=least,
+            least_links=least_links * np.int32(problem.failures > 0),
+            scale=scale,
+            penalty=(scale * _FIRST_PENALTY).astype(np.int64) + 1,
+            loss=np.where(fixed, _STAYS, 0),
+            relief=np.zeros(size, np.int64),
+            touched=np.zeros(size + 8, np.int32),
+            is_linked=np.zeros(size, np.int8),
+            tally=np.array([price[start].sum(), 0, price[start].sum()]),
+            best=start.copy(),
+            rng=rng,
+        )
+        swapping.charge_all(self.state)
+        self._handed_in_price = self.state.tally[swapping.BEST_PRICE]
+
+    def advance(self, piece: Slice) -> None:
+        climate = climate_at(piece.progress, piece.length)
+        swapping.sweep(
+            self.state,
+            climate._replace(
+                temperature=_HEAT * climate.temperature,
+                rise=climate.rise * K.get("r", 1),
+                decay=climate.decay * K.get("d", 1),
+            ),
+            piece.sweeps,
+        )
+
+    def proposals(self) -> list[Array]:
+        has_news = self.state.tally[swapping.BEST_PRICE] < self._handed_in_price
+        self._handed_in_price = self.state.tally[swapping.BEST_PRICE]
+        return [self.state.relays.member, *[self.state.best] * int(has_news)]
+
+
+def _penalty_scales(demands: Demands, price: Array) -> Array:
+    """By the plain search's rule, but from the neighbours that may still enter, since the others are counted already."""
+    problem, tails, heads = demands.problem, row_of_each_item(demands.problem.graph), demands.problem.graph.items
+    is_open = ~(problem.forbidden | problem.forced)
+    choices = np.maximum(count_items(problem.graph, is_open, problem.size) + is_open, 1)
+    mean = (np.bincount(tails, (price * is_open)[heads], problem.size) + price * is_open) / choices
+    cheapest = np.where(is_open, price, np.inf)
+    np.minimum.at(cheapest, tails, cheapest[heads])
+    return np.minimum(tuning.MARKUP * cheapest, mean) * (2 / choices) ** tuning.CROWDING
+
+
+def _skeleton(demands: Demands, start: Array) -> Array:
+    """The relays that keep the hop limit by themselves. Swapping knows nothing of hops, so it leaves them alone."""
+    if demands.hops is None:
+        return np.zeros_like(start)
+    return Demands(replace(demands.problem, failures=0, cover=1), demands.poll).pruned(start)
+
+
+class Leveller(Searcher):
+    def __init__(self, demands: Demands, start: Array, rng: Array) -> None:
+        problem, hops = demands.problem, demands.hops
+        assert hops is not None
+        price = np.where(problem.required, 0, _prices(demands, start) / UNIT)
+        level = np.where(
+            start, np.minimum(hop_counts(problem.graph, start, [problem.wire]), hops.limit), hops.limit
+        ).astype(np.int32)
+        tails = row_of_each_item(problem.graph)
+        self.state = levels.Levels(
+            graph=problem.graph,
+            limit=hops.limit,
+            sites=np.flatnonzero(~problem.forbidden & (hops.least_hops > 1) & (hops.least_hops < hops.limit)),
+            least=hops.least_hops,
+            price=price,
+            needs=problem.needs.copy(),
+            level=level,
+            lower=np.bincount(tails[level[problem.graph.items] < level[tails]], minlength=problem.size),
+            penalty=np.ones(problem.size) * K.get("lp", 1),
+            energy=np.zeros(hops.limit + 1),
+            best_level=level.copy(),
+            best_price=np.array([price[level < hops.limit].sum()]),
+            rng=rng,
+        )
+        self._handed_in_price = self.state.best_price[0]
+
+    def advance(self, piece: Slice) -> None:
+        """A short round must end colder and learn faster, or it leaves too much to the mending."""
+        haste = max(1.0, (2000 / piece.length) ** 0.25)
+        temperature = _LEVELS_HOT * (_LEVELS_COLD / _LEVELS_HOT) ** piece.progress / haste
+        rise = _LEVELS_RISE * haste * (10 if piece.progress > _LEVELS_ENDGAME else 1)
+        levels.sweep(self.state, temperature, rise, _LEVEL_SWEEPS * piece.sweeps)
+
+    def proposals(self) -> list[Array]:
+        has_news = self.state.best_price[0] < self._handed_in_price
+        self._handed_in_price = self.state.best_price[0]
+        return [level < self.state.limit for level in (self.state.level, *[self.state.best_level] * int(has_news))]
+
+
+class Rebuilder(Searcher):
+    """Cuts out a few relays, and mends and prunes under blurred prices. It is slow, but knows every term."""
+
+    def __init__(self, demands: Demands, start: Array, rng: Array) -> None:
+        self.demands, self.best, self.rng, self._seconds_in_hand = demands, start, np.random.default_rng(rng), 0.0
+        rng[0] = self.rng.integers(2**63)
+        check = _SECONDS_PER_CHECK + _SECONDS_PER_ITEM * demands.instance.volume
+        checks = 5 + 10 * demands.needs_whole_checks + 2 * np.count_nonzero(start) * (demands.problem.failures > 1)
+        self._seconds_each = _SECONDS_PER_REBUILD + check * checks
+
+    def advance(self, piece: Slice) -> None:
+        self._seconds_in_hand += piece.sweeps * sweep_seconds(self.demands.instance)
+        while self._seconds_in_hand >= self._seconds_each and (self.best & ~self.demands.problem.forced).any():
+            self._seconds_in_hand -= self._seconds_each
+            self.best = self.demands.problem.cheaper_by_component(self._rebuilt(), self.best)
+
+    def _rebuilt(self) -> Array:
+        demands, problem, rng = self.demands, self.demands.problem, self.rng
+        centre = rng.choice(np.flatnonzero(self.best & ~problem.forced))
+        nearest_first = breadth_first(problem.graph, self.best, np.array([centre])).order
+        kept = self.best.copy()
+        kept[nearest_first[: 1 + rng.integers(2 ** rng.integers(_LARGEST_CUT_BITS + 1))]] = False
+        price = demands.price * rng.uniform(1, 1 + _BLUR, problem.size)
+        price[centre] *= 1 + _BLUR
+        mended = demands.mended(kept, price)
+        changed = np.flatnonzero((mended & ~kept) | (self.best & ~mended))
+        is_near = (
+            hop_counts(problem.graph, mended, changed) <= 3
+            if demands.needs_whole_checks and problem.optional is None
+            else None
+        )
+        return demands.pruned(mended, price * np.where(kept, 1 + _BLUR, 1), among=is_near)
+
+    def proposals(self) -> list[Array]:
+        return [self.best]
+
+
+def turns_for(demands: Demands) -> list[type[Searcher]]:
+    """The searches that suit the terms. Rebuilding fills in where no faster one knows them all."""
+    problem = demands.problem
+    is_redundant, has_levels = (
+        problem.failures > 0 or problem.cover > 1,
+        demands.hops is not None and problem.wire != NONE,
+    )
+    is_mixed = is_redundant and (problem.optional is not None or demands.hops is not None)
+    turns: list[type[Searcher]] = [Leveller] if has_levels else []
+    turns += [Swapper] if is_redundant else []
+    return [*turns, Rebuilder] if is_mixed or not turns else turns

@@ -1,0 +1,189 @@
+"""Annealing for cover and failures. The set keeps its disjoint paths, but may leave outsiders short of relays.
+
+The energy is the price of the set, plus each outsider's penalty for each relay that it lacks.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.algorithms.search.anneal import Climate
+from mincds.algorithms.terms.relays import Relays, add, beside, remove
+from mincds.algorithms.terms.spare import SPARE, Ends, keeps_paths, list_relays
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.lists import NONE, row
+from mincds.kernels.rng import exponential, random_bits
+from mincds.model.graph import Array
+
+PRICE, LACKING, BEST_PRICE = range(3)
+_TRIES = 3  # members that are tried in exchange for one outsider
+_NEVER = 1 << 60
+
+
+class Swapping(NamedTuple):
+    relays: Relays
+    ends: Ends
+    path_work: int
+    sites: Array  # those that may enter and leave
+    price: Array
+    least: Array  # relays beside each outsider
+    least_links: Array  # and beside each member
+    scale: Array
+    penalty: Array
+    loss: Array  # by member: the penalties of the outsiders that have no relay to spare. Vast if it must stay.
+    relief: Array  # by member: the part of its loss that the outsider under study would take over
+    touched: Array
+    is_linked: Array  # to the outsider under study
+    tally: Array
+    best: Array
+    rng: Array
+
+
+@kernel
+def charge_all(state: Swapping) -> None:
+    for vertex in range(len(state.least)):
+        _charge(state, vertex, 1)
+
+
+@kernel
+def sweep(state: Swapping, climate: Climate, sweeps: int) -> None:
+    for _ in range(sweeps):
+        for site in state.sites:
+            if not state.relays.member[site]:
+                _visit_outsider(state, site, climate.temperature)
+            elif _change_on_leaving(state, site) <= climate.temperature * exponential(state.rng):
+                _try_to_drop(state, site)
+        _adjust_penalties(state, climate)
+        if state.tally[LACKING] == 0 and state.tally[PRICE] < state.tally[BEST_PRICE]:
+            state.tally[BEST_PRICE] = state.tally[PRICE]
+            for vertex in range(len(state.best)):
+                state.best[vertex] = state.relays.member[vertex]
+
+
+@helper
+def _lacks(state: Swapping, vertex: int) -> int:
+    """Negative if it has relays to spare."""
+    return state.least[vertex] - int(np.int64(state.relays.degree[vertex]))
+
+
+@helper
+def _charge(state: Swapping, vertex: int, sign: int) -> None:
+    if _lacks(state, vertex) >= 0 and not state.relays.member[vertex]:
+        state.tally[LACKING] += sign * _lacks(state, vertex)
+        for relay in beside(state.relays, vertex):
+            state.loss[relay] += sign * state.penalty[vertex]
+
+
+@helper
+def _toggle(state: Swapping, site: int) -> None:
+    for sign in (-1, 1):
+        _charge(state, site, sign)
+        for neighbour in row(state.relays.graph, site):
+            _charge(state, neighbour, sign)
+        if sign < 0:
+            state.tally[PRICE] += -state.price[site] if state.relays.member[site] else state.price[site]
+            if state.relays.member[site]:
+                remove(state.relays, site)
+            else:
+                add(state.relays, site)
+
+
+@helper
+def _adjust_penalties(state: Swapping, climate: Climate) -> None:
+    for vertex in range(len(state.least)):
+        scale = state.scale[vertex]
+        if _lacks(state, vertex) > 0 and not state.relays.member[vertex]:
+            change = int(scale * climate.rise) + 1
+        else:
+            change = -int((state.penalty[vertex] - scale * climate.least_penalty) * climate.decay)
+        if _lacks(state, vertex) >= 0 and not state.relays.member[vertex]:
+            for relay in beside(state.relays, vertex):
+                state.loss[relay] += change
+        state.penalty[vertex] += change
+
+
+@helper
+def _change_on_leaving(state: Swapping, member: int) -> int:
+    """Given the outsider under study, if there is one. Never, if a member beside it would be short of links."""
+    for relay in beside(state.relays, member):
+        if state.relays.degree[relay] + state.is_linked[relay] <= state.least_links[relay]:
+            return _NEVER
+    own = max(_lacks(state, member) - state.is_linked[member], 0) * state.penalty[member]
+    return state.loss[member] - state.relief[member] + own - state.price[member]
+
+
+@helper
+def _try_to_drop(state: Swapping, member: int) -> bool:
+    relays = state.relays
+    if relays.degree[member] == 0:
+        return False
+    remove(relays, member)
+    verdict = keeps_paths(relays, state.ends, member, list_relays(relays, state.ends, member), state.path_work)
+    add(relays, member)
+    if verdict == SPARE:
+        _toggle(state, member)
+    return verdict == SPARE
+
+
+@helper
+def _visit_outsider(state: Swapping, site: int, temperature: float) -> None:
+    """Tries to bring it in, in exchange for a member near it, or else on top."""
+    if state.relays.degree[site] < max(state.least_links[site], 1):
+        return
+    gain, touched = _weigh(state, site)
+    allowance = int(temperature * exponential(state.rng)) + gain - state.price[site]
+    candidates = _rank_candidates(state, touched, min(allowance, -1))
+    if candidates == 0 and allowance < 0:
+        return
+    _toggle(state, site)
+    for index in range(candidates):
+        if _try_to_drop(state, state.touched[len(state.touched) - 1 - index]):
+            return
+    if allowance < 0:
+        _toggle(state, site)
+
+
+@helper
+def _weigh(state: Swapping, site: int) -> tuple[int, int]:
+    """The penalties that the outsider would clear, and how many members it relieves or lies near."""
+    relays, touched = state.relays, 0
+    gain = max(_lacks(state, site), 0) * state.penalty[site]
+    for relay in beside(relays, site):
+        state.is_linked[relay] = 1
+        touched = _relieve(state, relay, state.penalty[site] * (_lacks(state, site) >= 0), touched)
+    for neighbour in row(relays.graph, site):
+        lacks = _lacks(state, neighbour)
+        if relays.member[neighbour] or lacks == 0:
+            for relay in beside(relays, neighbour):
+                touched = _relieve(state, relay, 0 if relays.member[neighbour] else state.penalty[neighbour], touched)
+        elif lacks > 0:
+            gain += state.penalty[neighbour]
+    return gain, touched
+
+
+@helper
+def _relieve(state: Swapping, member: int, amount: int, touched: int) -> int:
+    state.touched[touched], is_new = member, state.relief[member] == 0
+    state.relief[member] += amount + is_new
+    return touched + is_new
+
+
+@helper
+def _rank_candidates(state: Swapping, touched: int, allowance: int) -> int:
+    """Lists from the end of `touched` the few members whose leaving is within the allowance, and clears the rest."""
+    found, noise = 0, random_bits(state.rng, 31)
+    while found < _TRIES:
+        best, lowest = NONE, allowance + 1
+        for member in state.touched[:touched]:
+            tie = (member * noise) >> 20 & 63
+            may_be_lower = state.loss[member] - state.relief[member] - state.price[member] + tie < lowest
+            change = _change_on_leaving(state, member) + tie if may_be_lower else _NEVER
+            if change < lowest:
+                best, lowest = int(np.int64(member)), change
+        if best == NONE:
+            break
+        state.relief[best], state.touched[len(state.touched) - 1 - found] = -_NEVER, best
+        found += 1
+    for member in state.touched[:touched]:
+        state.relief[member] = state.is_linked[member] = 0
+    return found

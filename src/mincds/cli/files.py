@@ -1,0 +1,136 @@
+"""The files that `solve` writes. Each is checked before the run, and one that fails costs no other."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from mincds.cli.options import OUTPUT
+from mincds.cli.terminal import complain
+from mincds.errors import InputError, with_flags
+from mincds.model.text import notices, printable
+
+if TYPE_CHECKING:
+    from mincds.model.graph import Graph
+    from mincds.model.result import Result
+    from mincds.model.terms.request import Terms
+    from mincds.plans.routing import Plan
+
+_SECONDS_BETWEEN_CHECKPOINTS = 10
+
+
+@dataclass
+class Files:
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .json, .txt, .sol, .csv, .geojson, .kml, .graphml or .gexf. May repeat.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = None
+    plot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw a .png, .svg or .pdf, or an .html map.", rich_help_panel=OUTPUT)
+    ] = None
+    checkpoint: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Keep the best result so far in this .json, for --start.", rich_help_panel=OUTPUT),
+    ] = None
+    root: Annotated[
+        str | None, Option(metavar="NAME", help="Where routes lead without gateways.", rich_help_panel=OUTPUT)
+    ] = None
+    assign: Annotated[
+        str | None,
+        Option(
+            metavar="nearest|balanced", help="Serve by the fewest hops, or the lowest load.", rich_help_panel=OUTPUT
+        ),
+    ] = None
+
+    @property
+    def results(self) -> list[Path]:
+        return [*(self.output or ()), *filter(None, [self.checkpoint])]
+
+
+def check_files(files: Files, inputs: list[str | None]) -> None:
+    from mincds.io.writers.atomic import check_not_an_input
+    from mincds.io.writers.results import check_output
+    from mincds.plans.routing import check_assignment
+
+    check_assignment(files.assign)
+    if files.checkpoint is not None and files.checkpoint.suffix.lower() != ".json":
+        raise InputError(f"cannot write {printable(files.checkpoint)}: a checkpoint is a .json file")
+    for path in files.results:
+        check_output(path)
+        check_not_an_input(path, inputs)
+    if files.plot is not None:
+        from mincds.plot.figure import check_picture
+
+        check_not_an_input(files.plot, inputs)
+        check_picture(files.plot)
+
+
+def check_files_suit(files: Files, terms: "Terms", method: str) -> None:
+    from mincds.io.writers.results import check_output
+    from mincds.model.names import NameIndex
+    from mincds.plans.routing import check_root
+
+    for path in files.results:
+        check_output(path, terms.graph)
+    check_root(terms.gateways, NameIndex.of(terms.graph).mask(files.root, "--root"), ~terms.optional | terms.fixed)
+    if files.plot is not None and files.plot.suffix.lower() != ".html":
+        from mincds.plot.figure import check_drawable
+
+        check_drawable(terms.graph, method)
+
+
+class Checkpoints:
+    def __init__(self, path: Path | None) -> None:
+        self._path, self._written_at, self._changes_written = path, -math.inf, 0
+
+    def look(self, changes: int, so_far: Callable[[], "Result"]) -> None:
+        """`changes` counts the run's improvements."""
+        from mincds.api import write_result
+
+        is_due = time.monotonic() - self._written_at >= _SECONDS_BETWEEN_CHECKPOINTS
+        if self._path is not None and is_due and changes > self._changes_written:
+            try:
+                write_result(so_far(), self._path)
+                self._changes_written = changes
+            except InputError as error:  # The run goes on, and the disk may have room again later.
+                notices.warning(with_flags(error))
+            self._written_at = time.monotonic()
+
+
+def write_files(files: Files, graph: "Graph", result: "Result", plan: Callable[["Graph"], "Plan"]) -> bool:
+    from mincds.io.writers.results import write_file
+
+    is_written = True
+    for path in files.results:
+        try:
+            if result.feasible or (path.suffix.lower() == ".json" and not (path == files.checkpoint and path.exists())):
+                write_file(result, path, graph, plan)
+            else:
+                notices.warning(f"{printable(path)} is not written, as there is no backbone")
+        except InputError as error:
+            complain(error)
+            is_written = False
+    return is_written
+
+
+def draw(files: Files, graph: "Graph", result: "Result", plan: Callable[["Graph"], "Plan"]) -> bool:
+    if files.plot is None:
+        return True
+    from mincds.plot.figure import save_picture
+
+    try:
+        save_picture(files.plot, graph, result, plan(graph) if result.feasible else None)
+    except Exception as error:  # The result is out by now; whatever Matplotlib raises costs only the picture.
+        complain(f"the picture failed: {with_flags(error)}")
+        return False
+    return True

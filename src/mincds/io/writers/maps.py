@@ -1,0 +1,107 @@
+"""A plan as GeoJSON (RFC 7946) or KML: a point for each site, and a line from each to its next hop."""
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from mincds.io.escaping import xml_text
+from mincds.model.names import distinct_texts, labels_of
+from mincds.model.result import Result
+from mincds.plans.routing import Plan
+from mincds.plans.sites import ROLES, known, link_lengths, roles, route_columns
+
+_Values = dict[str, Any]
+_Point = list[float]
+# Colours as KML has them, alpha, blue, green, red; and the size of the mark or the width of the line.
+_STYLES = {
+    "gateway": ("ff739e00", 1.3),
+    "relay": ("ffb27200", 1.0),
+    "weak": ("ff005ed5", 1.0),
+    "served": ("ffffffff", 0.6),
+    "candidate": ("998a8a8a", 0.5),
+    "unreachable": ("ffa779cc", 0.9),
+    "backbone": ("ffb27200", 4),
+    "access": ("ffe9b456", 1.5),
+}
+
+
+def _points(plan: Plan) -> list[_Point | None]:
+    assert plan.graph.positions is not None
+    points = plan.graph.positions[:, :2].copy()
+    points[:, 0] -= 360 * np.round(points[:, 0] / 360) * (np.abs(points[:, 0]) > 180)
+    return [None if math.isnan(sum(point)) else point for point in points.tolist()]
+
+
+def _sites(plan: Plan, result: Result) -> Iterator[tuple[_Values, _Point | None]]:
+    names = distinct_texts(plan.graph.names)
+    columns: dict[str, Any] = {"name": names, "role": [ROLES[role] for role in roles(plan, result).tolist()]}
+    columns |= ({"label": labels} if (labels := labels_of(plan.graph)) else {}) | route_columns(plan, result, names)
+    for point, *row in zip(_points(plan), *columns.values(), strict=True):
+        yield dict(zip(columns, row, strict=True)), point
+
+
+def _routes(plan: Plan) -> Iterator[tuple[_Values, _Point | None, _Point | None]]:
+    names, points, lengths = distinct_texts(plan.graph.names), _points(plan), known(link_lengths(plan))
+    for vertex, hop in enumerate(plan.next_hop.tolist()):
+        if hop >= 0:
+            role = "backbone" if plan.member[vertex] and plan.member[hop] else "access"
+            yield (
+                {"role": role, "from": names[vertex], "to": names[hop], "length": lengths[vertex]},
+                points[vertex],
+                points[hop],
+            )
+
+
+def _line_geometry(start: _Point, end: _Point) -> _Values:
+    """A line across the date line is cut there, or maps would draw it round the world."""
+    if abs(start[0] - end[0]) <= 180:
+        return {"type": "LineString", "coordinates": [start, end]}
+    edge = 180.0 if start[0] > 0 else -180.0
+    latitude = start[1] + (end[1] - start[1]) * (edge - start[0]) / (end[0] + 2 * edge - start[0] or 1)
+    return {"type": "MultiLineString", "coordinates": [[start, [edge, latitude]], [[-edge, latitude], end]]}
+
+
+def geojson_lines(plan: Plan, result: Result) -> Iterator[str]:
+    """A site or a route without a position is kept, with no geometry."""
+    features = chain(
+        ((values, point and {"type": "Point", "coordinates": point}) for values, point in _sites(plan, result)),
+        ((values, start and end and _line_geometry(start, end)) for values, start, end in _routes(plan)),
+    )
+    yield '{"type": "FeatureCollection", "features": [\n'
+    for number, (values, geometry) in enumerate(features):
+        yield ",\n" * bool(number) + json.dumps({"type": "Feature", "properties": values, "geometry": geometry})
+    yield "\n]}\n"
+
+
+def kml_lines(plan: Plan, result: Result) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
+    for role, (colour, size) in _STYLES.items():
+        label = f"<LabelStyle><scale>{0.8 * (size >= 1)}</scale></LabelStyle>"
+        line = f"<LineStyle><color>{colour}</color><width>{size}</width></LineStyle>"
+        icon = f"<IconStyle><color>{colour}</color><scale>{size}</scale></IconStyle>{label}"
+        yield f'<Style id="{role}">{line if role in ("backbone", "access") else icon}</Style>\n'
+    yield "<Folder><name>sites</name>\n"
+    for values, point in _sites(plan, result):
+        style = "weak" if values["role"] == "relay" and values["cuts_off"] else values["role"]
+        name = values.pop("name")  # Programs trim a placemark's name, so `vertex` has it exactly.
+        yield _placemark(name, style, {"vertex": name} | values, "Point", [point])
+    yield "</Folder>\n<Folder><name>routes</name>\n"
+    for values, start, end in _routes(plan):
+        yield _placemark(f"{values['from']} to {values['to']}", values["role"], values, "LineString", [start, end])
+    yield "</Folder>\n</Document></kml>\n"
+
+
+def _placemark(name: str, style: str, values: _Values, shape: str, points: list[_Point | None]) -> str:
+    data = "".join(
+        f'<Data name="{key}"><value>{str(value).lower() if isinstance(value, bool) else xml_text(value)}</value></Data>'
+        for key, value in values.items()
+        if value is not None
+    )
+    coordinates = " ".join(f"{point[0]:.8f},{point[1]:.8f}" for point in points if point)
+    follows_ground = "<tessellate>1</tessellate>" * (shape == "LineString")
+    geometry = f"<{shape}>{follows_ground}<coordinates>{coordinates}</coordinates></{shape}>" if all(points) else ""
+    return f"<Placemark><name>{xml_text(name)}</name><styleUrl>#{style}</styleUrl><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"

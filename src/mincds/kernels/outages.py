@@ -1,0 +1,115 @@
+"""Which failures part terminals that could still reach each other.
+
+A path may have any ends, and its inner vertices lie in a set: the `usable` ones for what could be, and a subset of them
+for what is. With a `hub`, which never fails, only the paths from terminals to the hub matter.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.kernels.blocks import find_sides
+from mincds.kernels.hops import FAR, hop_counts
+from mincds.kernels.lists import NONE, Lists
+from mincds.kernels.sides import Sides
+from mincds.kernels.witness import witnesses
+from mincds.model.graph import Array
+
+
+class Break(NamedTuple):
+    """Without the failed vertices, the two ends could reach each other, but do not."""
+
+    failed: list[int]
+    ends: tuple[int, int]
+
+
+class Outages:
+    def __init__(self, graph: Lists, usable: Array, terminals: Array, hub: int = NONE) -> None:
+        self.graph, self.usable, self.terminals, self.hub = graph, usable, terminals, hub
+
+    @cached_property
+    def wide(self) -> Sides:
+        return self.sides(self.usable)
+
+    def sides(self, inner: Array) -> Sides:
+        return Sides(self.graph, inner, self.terminals, self.hub)
+
+    def lost(self, sides: Sides) -> Array:
+        """By vertex: how many terminals its failure parts from the hub, or from the side that most touch."""
+        lost = np.zeros(len(self.usable), np.int32)
+        lost[sides.blocks.vertex] = sides.lost_to_largest() if self.hub == NONE else sides.lost_to_root()
+        lost[[] if self.hub == NONE else [self.hub]] = 0
+        return lost
+
+    def breaking(self, narrow: Sides) -> Array:
+        """The mask of the vertices whose failure alone is a break."""
+        if self.hub != NONE:
+            return self.lost(narrow) > self.lost(self.wide)
+        questions, is_sure = self._questions(narrow)
+        is_sure[~is_sure] = self._witnesses(narrow, questions[~is_sure])[:, 0] != NONE
+        return np.bincount(questions[is_sure, 0], minlength=len(self.usable)) > 0
+
+    def breaks(self, inner: Array, failures: int, order: Iterable[int] | None = None) -> Iterator[Break]:
+        """Those of one failure; if there are none, those of two, whose first is taken in this order."""
+        has_single = False
+        for found in self._single_breaks(inner):
+            has_single = True
+            yield found
+        if failures > 1 and not has_single:
+            for first in np.flatnonzero(inner).tolist() if order is None else order:
+                if first != self.hub:
+                    alive = np.arange(len(inner)) != first
+                    rest = Outages(self.graph, self.usable & alive, self.terminals & alive, self.hub)
+                    yield from (Break([first, *failed], ends) for failed, ends in rest._single_breaks(inner & alive))
+
+    def _single_breaks(self, inner: Array) -> Iterator[Break]:
+        narrow = self.sides(inner)
+        if self.hub == NONE:
+            questions = self._questions(narrow)[0]
+            pairs = self._witnesses(narrow, questions).tolist()
+            yield from (
+                Break([failed], (u, w))
+                for failed, (u, w) in zip(questions[:, 0].tolist(), pairs, strict=True)
+                if u != NONE
+            )
+            return
+        for failed in np.flatnonzero(self.breaking(narrow)).tolist():
+            yield Break([failed], (int(self.parted_from(self.hub, inner, [failed])[0]), self.hub))
+
+    def parted_from(self, end: int, inner: Array, failed: list[int]) -> Array:
+        """The surviving terminals that could reach the end but do not, the nearest first."""
+        alive = ~np.isin(np.arange(len(inner)), failed)
+        could, does = (hop_counts(self.graph, mask & alive, [end]) for mask in (self.usable, inner))
+        parted = np.flatnonzero(self.terminals & alive & (could < FAR) & (does == FAR))
+        return parted[np.argsort(could[parted], kind="stable")]
+
+    def _questions(self, narrow: Sides) -> tuple[Array, Array]:
+        """The wide sides whose terminals do not all touch one narrow side, and whether that alone shows a break.
+
+        It does if a narrow side in it holds a terminal, since that one reaches just those that touch its side.
+        """
+        wide, own = self.wide, np.flatnonzero(narrow.exists)
+        wide_place, around = wide.blocks.place[narrow.blocks.vertex], np.empty(len(own), np.int64)
+        find_sides(wide.blocks, wide_place[narrow.removed[own]], wide_place[narrow.member_of(own)], around)
+        most, main = np.zeros(len(wide.exists), np.int32), np.full(len(wide.exists), NONE, np.int32)
+        np.maximum.at(most, around, narrow.touching[own])
+        is_main = narrow.touching[own] == most[around]
+        main[around[is_main]] = own[is_main]
+        is_sure = np.bincount(around[_holds_terminal(narrow, own)], minlength=len(most)) > 0
+        sides = np.flatnonzero(wide.touching > np.maximum(most, 1))
+        removed = wide.blocks.vertex[wide.removed[sides]]
+        is_asked = narrow.blocks.place[removed] != NONE
+        return np.column_stack([removed, sides, main[sides]])[is_asked], is_sure[sides[is_asked]]
+
+    def _witnesses(self, narrow: Sides, questions: Array) -> Array:
+        return witnesses(self.graph, self.wide.blocks, narrow.blocks, self.terminals, questions)
+
+
+def _holds_terminal(sides: Sides, own: Array) -> Array:
+    blocks, size = sides.blocks, len(sides.blocks.top)
+    before = np.append(0, np.cumsum(sides.is_terminal))
+    hanging = before[blocks.end] - before[:-1]
+    in_block = np.bincount(blocks.first, hanging, size)
+    return np.concatenate([in_block, hanging[blocks.root] - hanging])[own] > 0

@@ -1,0 +1,91 @@
+"""A result in words, from its JSON object."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from mincds.model.text import amount, counted, listed, printable
+
+Record = Mapping[str, Any]
+_NAMES_SHOWN, _WORST_SHOWN = 30, 3
+
+
+def summary_of(result: Record) -> str:
+    graph = result["graph"]
+    parts = f", {counted(graph['components'], 'component')}" if graph["components"] > 1 else ""
+    lines = [
+        headline(result),
+        f"graph: {counted(graph['vertices'], 'vertex')}, {counted(graph['edges'], 'edge')}{parts}",
+        *_terms(result),
+        f"method: {result['method']}, seed {result['seed']}, {counted(result['iterations'], 'iteration')}, "
+        f"{result['seconds']:.2f} s" + (", interrupted" if result["interrupted"] else ""),
+    ]
+    if result["backbone"] is not None:
+        lines += [f"backbone: {listed(result['backbone'], _NAMES_SHOWN)}", *_service(result)]
+    elif result["front"]:
+        lines.append(f"front [f1, size], best first: {listed(result['front'][::-1])}")
+    return "\n".join(lines)
+
+
+def headline(result: Record) -> str:
+    """The size and the gap in words."""
+    cost, bound = result["cost"], result["lower_bound"]
+    if cost is None:
+        return result["reason"] or "no backbone found"
+    found = counted(result["size"], "vertex") + (f", cost {amount(cost)}" if result["weighted"] else "")
+    if (fewest := result["fewest_added"]) is not None:
+        added = len(result["added"])
+        return f"{found}; {added:,} added, " + (
+            "the fewest possible" if added <= fewest else f"and no repair adds fewer than {fewest:,}"
+        )
+    if result["optimal"]:
+        return f"{found}; optimal"
+    floor, gap = "costs less than" if result["weighted"] else "has fewer than", 100 * (cost - bound) / cost
+    return f"{found}; no backbone {floor} {amount(bound)} (gap {gap:.{1 if gap >= 0.1 else 3}f} %)"
+
+
+def _terms(result: Record) -> list[str]:
+    gateways, hops = len(result["gateways"]), result["max_hops"]
+    terms = [
+        gateways and counted(gateways, "gateway"),
+        hops and f"at most {counted(hops, 'hop')} {'to a gateway' if gateways else 'between any two nodes'}",
+        result["failures"] and f"survives {counted(result['failures'], 'failure')} where the network allows",
+        result["cover"] > 1 and f"{result['cover']} relays beside each node where the network allows",
+        result["optional"] and counted(len(result["optional"]), "optional site"),
+    ]
+    return [f"terms: {'; '.join(str(term) for term in terms if term)}"] if any(terms) else []
+
+
+def _service(result: Record) -> Iterator[str]:
+    for label in ("added", "removed"):
+        if result[label] is not None:
+            yield f"{label} ({len(result[label]):,}): {listed(result[label], _NAMES_SHOWN) or 'none'}"
+    for key, label in (
+        ("unreachable", "unreachable, and left without service"),
+        ("apart", "cut off from the main network"),
+    ):
+        if result[key]:
+            yield f"{label} ({len(result[key]):,}): {listed(result[key])}"
+    if result["hops"]:
+        yield "hops to {}: at most {most:,}, and {mean:.1f} on average".format(
+            "a gateway" if result["gateways"] else "the root", **result["hops"]
+        )
+    if result["weak_points"] or not result["critical"]:  # A result of the first release has no weak points on record.
+        yield from weak_point_lines(result["weak_points"], result["size"])
+    if critical := result["critical"]:
+        yield f"bottlenecks of the network itself, which no backbone avoids ({len(critical):,}): {listed(critical)}"
+
+
+def weak_point_lines(weak_points: Sequence[Sequence[Any]], relays: int) -> list[str]:
+    if not weak_points:
+        return ["single points of failure: none"]
+    avoidable = sum(point[2] for point in weak_points)
+    worst = ", ".join(
+        f"{printable(name)} cuts off {counted(count, 'node')}" for name, count, _ in weak_points[:_WORST_SHOWN]
+    )
+    remedy = (
+        f"--failures 1 would remove or ease {avoidable:,} of them" if avoidable else "only new links can remove them"
+    )
+    return [
+        f"single points of failure: {len(weak_points):,} of {counted(relays, 'relay')}; {remedy}",
+        f"  the worst: {worst}",
+    ]

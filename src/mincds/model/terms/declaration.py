@@ -1,0 +1,63 @@
+"""Each term, declared once. The flags, the keywords of `solve`, `verify` and `batch`, and the JSON keys follow."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from typing import Annotated, Literal, TypedDict
+
+from mincds.model.keywords import Flag, declared
+
+Names = Iterable[object] | Hashable  # one name, a collection of names, a mask, or a mapping from names to flags
+Costs = str | Iterable[object]  # an attribute's name, a mapping from names to costs, or an array
+
+
+@dataclass(frozen=True)
+class Term:
+    key: str  # the attribute of `Terms`, and of `Result` if it has one
+    kind: Literal["names", "count", "switch", "costs"]
+    least: int = 0
+    most: int | None = None
+
+
+def _names(help_text: str, spelling: str | None = None) -> Flag:
+    return Flag(list[str], "A,B", help_text, spelling)
+
+
+def _switch(help_text: str) -> Flag:
+    return Flag(bool, None, help_text, default=False)
+
+
+class TermOptions(TypedDict, total=False):
+    cost: Annotated[Costs | None, Flag(str, "NAME", "The attribute or column to minimise."), Term("cost", "costs")]
+    require: Annotated[Names, _names("Nodes that must be relays."), Term("required", "names")]
+    forbid: Annotated[Names, _names("Nodes that must not be relays."), Term("forbidden", "names")]
+    optional: Annotated[
+        Names, _names("Sites that need no service, and relay only if that helps."), Term("optional", "names")
+    ]
+    gateways: Annotated[
+        Names, _names("Relays that are wired together; traffic goes to one.", "--gateway"), Term("gateways", "names")
+    ]
+    max_hops: Annotated[
+        int | None,
+        Flag(int, "H", "The most links to a gateway; without gateways, between any two nodes."),
+        Term("max_hops", "count", least=1),
+    ]
+    failures: Annotated[
+        int | None,
+        Flag(int, "F", "Survive any 0, 1 or 2 nodes failing at once, as far as the network allows.", default=0),
+        Term("failures", "count", most=2),
+    ]
+    cover: Annotated[
+        int | None,
+        Flag(int, "M", "Give each other node this many relays as neighbours, where it has so many.", default=1),
+        Term("cover", "count", least=1),
+    ]
+    skip_unreachable: Annotated[
+        bool, _switch("Give up the nodes that no backbone can serve."), Term("skip_unreachable", "switch")
+    ]
+    largest_component: Annotated[bool, _switch("Only the largest component."), Term("largest_component", "switch")]
+
+
+TERMS: dict[str, tuple[Flag, Term]] = {
+    keyword: (flag, term) for keyword, (_, flag, term) in declared(TermOptions).items()
+}
+NAME_KEYS = tuple(term.key for _, term in TERMS.values() if term.kind == "names")

@@ -1,0 +1,57 @@
+"""A plan as a table with a row for each site, for files and maps."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mincds.kernels.lists import NONE
+from mincds.model.coordinates import Placement
+from mincds.model.geometry import distances
+from mincds.model.graph import Array
+from mincds.model.names import NameIndex
+from mincds.model.result import Result
+from mincds.plans.routing import Plan
+
+ROLES = ("gateway", "relay", "served", "candidate", "unreachable")  # A candidate is an optional site that is not used.
+
+
+def roles(plan: Plan, result: Result) -> Array:
+    """By vertex: a place in `ROLES`."""
+    unreachable = NameIndex(plan.graph.names).split(result.unreachable)[0]
+    return np.select([plan.scope.terms.gateways, plan.member, plan.is_served, ~unreachable], range(4), 4)
+
+
+def cuts_off(plan: Plan) -> Array:
+    """By vertex: how many others lose service if it fails."""
+    outages = plan.scope.outages
+    return outages.lost(outages.sides(plan.scope.wired(plan.member)))[: plan.graph.vertices]
+
+
+def link_lengths(plan: Plan) -> Array:
+    """To each vertex's next hop; NaN if it has none, or either has no position."""
+    graph = plan.graph
+    lengths = distances(
+        Placement(graph.positions, graph.geographic), np.column_stack([np.arange(graph.vertices), plan.next_hop])
+    )
+    return np.where(plan.next_hop == NONE, np.nan, lengths.round(1) if graph.geographic else lengths)
+
+
+def known(values: Array) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]
+
+
+def route_columns(plan: Plan, result: Result, names: Sequence[str]) -> dict[str, Sequence[Any]]:
+    def named(vertices: Array) -> list[str | None]:
+        return [None if vertex == NONE else names[vertex] for vertex in vertices.tolist()]
+
+    columns: dict[str, Sequence[Any]] = {
+        "backbone": plan.member.tolist(),
+        "served_by": named(plan.server),
+        "next_hop": named(plan.next_hop),
+        "hops": [None if hops == NONE else hops for hops in plan.hops.tolist()],
+        "load": plan.load.tolist(),
+        "root": named(plan.root),
+        "cuts_off": cuts_off(plan).tolist(),
+    }
+    return columns | ({"backup": named(plan.backup)} if result.failures or result.cover > 1 else {})

@@ -1,0 +1,109 @@
+"""What `verify` answers, under the user's names."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mincds.kernels.hops import FAR
+from mincds.model.graph import Array, names_at
+from mincds.model.names import NameIndex
+from mincds.model.result import WeakPoint
+from mincds.model.summary import weak_point_lines
+from mincds.model.terms.request import Terms
+from mincds.model.text import amount, counted, listed
+from mincds.plans.feasibility import feasible_scope
+from mincds.plans.scope import pieces_of
+from mincds.plans.verification import faults_of
+from mincds.plans.weak_points import weak_points
+
+_PIECES_SHOWN = 5
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What `verify` found. A valid backbone has one piece in each component, or a gateway in each piece."""
+
+    valid: bool
+    size: int
+    cost: float
+    undominated: list[Hashable]
+    pieces: list[list[Hashable]]
+    split: bool
+    missing_required: list[Hashable]
+    forbidden_used: list[Hashable]
+    unknown: list[Hashable]
+    under_covered: list[Hashable]
+    too_far: list[Hashable]
+    failure: list[Hashable]
+    cut_off: list[Hashable]
+    unreachable: list[Hashable]
+    weak_points: list[WeakPoint] = field(repr=False)
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def summary(self) -> str:
+        """A few lines for people to read."""
+        cost = "" if self.cost == self.size else f", cost {amount(self.cost)}"
+        lines = [f"valid: a backbone of {counted(self.size, 'vertex')}{cost}"] if self.valid else self._faults()
+        if self.unreachable:
+            lines.append(
+                f"unreachable, and left without service ({len(self.unreachable):,}): {listed(self.unreachable)}"
+            )
+        return "\n".join(
+            lines + (weak_point_lines(self.weak_points, self.size) if self.valid or self.weak_points else [])
+        )
+
+    def _faults(self) -> list[str]:
+        faults = {
+            "not in the graph": self.unknown,
+            "undominated": self.undominated,
+            "required, but missing": self.missing_required,
+            "forbidden, but used": self.forbidden_used,
+            "too few relays beside them": self.under_covered,
+            "beyond the hop limit": self.too_far,
+            f"needlessly cut off by the failure of {listed(self.failure)}": self.cut_off,
+        }
+        lines = [
+            "invalid",
+            *(f"  {fault} ({len(names):,}): {listed(names)}" for fault, names in faults.items() if names),
+        ]
+        if self.split:
+            lines.append(f"  not connected: the backbone falls into {counted(len(self.pieces), 'piece')}")
+            smallest = sorted(self.pieces, key=len)[:_PIECES_SHOWN]
+            lines += [f"    {counted(len(piece), 'vertex')}: {listed(piece)}" for piece in smallest]
+        return lines
+
+
+def verdict_on(terms: Terms, backbone: Iterable[Hashable], given_up: list[Hashable]) -> Verdict:
+    """`given_up` are the nodes that the run which made the backbone left without service."""
+    graph, scope = terms.graph, feasible_scope(terms)[0]
+    chosen, unknown = NameIndex.of(graph).split(backbone)
+    faults = faults_of(scope, chosen)
+
+    def named(mask: Array) -> list[Hashable]:
+        return names_at(graph, np.flatnonzero(mask))
+
+    piece_of = pieces_of(graph, chosen)[chosen]
+    pieces: list[list[Hashable]] = [[] for _ in range(piece_of.max(initial=-1) + 1)]
+    for name, piece in zip(named(chosen), piece_of.tolist(), strict=True):
+        pieces[piece].append(name)
+    served = scope.needs & (scope.gateway_hops(chosen) < FAR if scope.has_gateways else ~faults.undominated)
+    return Verdict(
+        valid=not unknown and not faults.any(),
+        size=int(chosen.sum()),
+        cost=float(terms.cost[chosen].sum()),
+        undominated=named(faults.undominated),
+        pieces=pieces,
+        split=bool(faults.strays.any()),
+        missing_required=named(faults.missing_required),
+        forbidden_used=named(faults.forbidden_used),
+        unknown=unknown,
+        under_covered=named(faults.under_covered),
+        too_far=named(faults.too_far),
+        failure=names_at(graph, faults.failure),
+        cut_off=names_at(graph, faults.cut_off),
+        unreachable=named(scope.skipped | (NameIndex.of(graph).split(given_up)[0] & ~scope.needs)),
+        weak_points=weak_points(scope, chosen, served if faults.any() else None),
+    )

@@ -1,0 +1,57 @@
+"use strict";
+// The plan as a graph: routes, and who loses service when a relay fails. Nodes are numbers. Nothing here draws.
+
+const plan = JSON.parse(document.getElementById("plan").textContent);
+const nodes = plan.names.map((_, node) => node);
+const roleOf = (node) => plan.roleNames[plan.role[node]];
+const isRelay = (node) => roleOf(node) === "relay" || roleOf(node) === "gateway";
+const gateways = nodes.filter((node) => roleOf(node) === "gateway");
+
+const links = [];
+const neighbours = nodes.map(() => []);
+for (let end = 0; end < plan.links.length; end += 2) {
+  const [one, other] = [plan.links[end], plan.links[end + 1]];
+  links.push([one, other]);
+  neighbours[one].push(other);
+  neighbours[other].push(one);
+}
+
+function routeFrom(node) {
+  const route = [node];
+  while (plan.next[route.at(-1)] >= 0) route.push(plan.next[route.at(-1)]);
+  return route;
+}
+
+// The relays that these reach without the failed one, and all nodes beside those.
+function reachedFrom(starts, failed) {
+  const reached = new Set(starts.filter((node) => node !== failed));
+  for (const node of reached) {
+    if (!isRelay(node)) continue;
+    for (const other of neighbours[node]) if (other !== failed) reached.add(other);
+  }
+  return reached;
+}
+
+// Without gateways, service is where the piece of the backbone is that serves most.
+function largestPieceWithout(failed) {
+  const seen = new Set();
+  let largest = new Set();
+  let most = -1;
+  for (const start of neighbours[failed].filter(isRelay)) {
+    if (seen.has(start)) continue;
+    const piece = reachedFrom([start], failed);
+    let served = 0;
+    for (const node of piece) {
+      seen.add(node);
+      served += plan.needs[node] + (plan.isBackboneOnly ? plan.load[node] : 0);
+    }
+    if (served > most) [largest, most] = [piece, served];
+  }
+  return largest;
+}
+
+function cutOffBy(failed) {
+  const before = reachedFrom(gateways.length ? gateways : [failed], -1);
+  const after = gateways.length ? reachedFrom(gateways, failed) : largestPieceWithout(failed);
+  return nodes.filter((node) => node !== failed && plan.needs[node] && before.has(node) && !after.has(node));
+}

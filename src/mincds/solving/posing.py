@@ -1,0 +1,84 @@
+"""Poses a scope to the algorithms as a `Problem`, and maps their answer back."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import block_diag
+
+from mincds.algorithms.problem import Problem
+from mincds.kernels.lists import NONE, make_lists, with_hub
+from mincds.kernels.traversal import from_periphery
+from mincds.model.graph import Array, adjacency_matrix, component_labels, label_components
+from mincds.plans.scope import Scope
+
+_LEAST_SIZE_TO_REORDER = 10_000  # Past this, the searches under strict terms gain from neighbours being near in memory.
+
+
+class Posed(NamedTuple):
+    problem: Problem
+    vertex_of: Array  # by vertex of the problem: the graph's, or NONE for the wire
+
+    def into(self, mask: Array) -> Array:
+        return np.append(mask, False)[self.vertex_of]
+
+    def out_of(self, chosen: Array, vertices: int) -> Array:
+        mask = np.zeros(vertices + 1, bool)
+        mask[self.vertex_of[chosen]] = True
+        return mask[:-1]
+
+
+def posed(scope: Scope, critical: Array) -> Posed:
+    """Vertices that neither need service nor can relay are left out, and each rival piece gets a component of its own."""
+    terms, parts = scope.terms, _parts(scope)
+    vertex_of, graph, component = np.concatenate(parts), scope.links, component_labels(terms.graph)
+    if len(parts) > 1 or len(vertex_of) < terms.graph.vertices:
+        matrix = block_diag([adjacency_matrix(terms.graph)[part][:, part] for part in parts], format="csr")
+        matrix.sort_indices()
+        graph, component = make_lists(matrix.indptr, matrix.indices), label_components(matrix.indptr, matrix.indices)
+    if scope.has_gateways:
+        graph, vertex_of = with_hub(graph, terms.gateways[vertex_of]), np.append(vertex_of, NONE)
+        component = np.zeros(len(vertex_of), np.int32)
+
+    def mapped(values: Array, for_wire: object) -> Array:
+        return np.append(values, np.array(for_wire, values.dtype))[vertex_of]
+
+    optional, may_be_far = (
+        ~mapped(scope.needs, True),
+        terms.max_hops is not None and terms.max_hops < terms.graph.vertices,
+    )
+    problem = Problem(
+        graph,
+        component,
+        mapped(terms.cost, 0),
+        mapped(terms.fixed, True),
+        mapped(terms.forbidden, False),
+        optional=optional if optional.any() else None,
+        critical=mapped(critical, False),
+        wire=len(vertex_of) - 1 if scope.has_gateways else NONE,
+        failures=terms.failures,
+        cover=min(terms.cover, terms.graph.vertices),
+        hop_limit=(terms.max_hops or 0) + scope.has_gateways if may_be_far else None,
+    )
+    if problem.is_strict and problem.size >= _LEAST_SIZE_TO_REORDER:
+        order = from_periphery(graph, np.ones(problem.size, bool)).order
+        problem, vertex_of = problem.on(order), vertex_of[order]
+    if len(parts) > 1:
+        home = np.zeros(problem.components, np.int64)
+        home[problem.component] = component_labels(terms.graph)[vertex_of]
+        problem = replace(problem, rivals=np.unique(home, return_inverse=True)[1])
+    return Posed(problem, vertex_of)
+
+
+def _parts(scope: Scope) -> list[Array]:
+    """The first piece of each component with those in need; then the second of each that has two, and so on."""
+    if scope.has_gateways or scope.pieces_in.max() <= 1:
+        return [np.flatnonzero(scope.usable | scope.needs)]
+    component, usable = component_labels(scope.terms.graph), np.flatnonzero(scope.usable)
+    pairs, of_vertex = np.unique(np.column_stack([component[usable], scope.piece[usable]]), axis=0, return_inverse=True)
+    rank = np.full(len(component), NONE)
+    rank[usable] = (np.arange(len(pairs)) - np.searchsorted(pairs[:, 0], pairs[:, 0]))[of_vertex.ravel()]
+    return [
+        np.flatnonzero((rank == turn) | (scope.needs & (scope.pieces_in[component] > turn)))
+        for turn in range(rank.max() + 1)
+    ]

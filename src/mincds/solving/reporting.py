@@ -1,0 +1,106 @@
+"""Checks the backbone of a run, and puts all that is known of it into a `Result`."""
+
+import time
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mincds.algorithms.run import Run
+from mincds.model.graph import Array, component_labels, names_at
+from mincds.model.options import Options
+from mincds.model.result import Progress, Result
+from mincds.model.text import counted
+from mincds.plans.routing import hop_figures
+from mincds.plans.scope import Scope
+from mincds.plans.verification import faults_of
+from mincds.plans.weak_points import weak_points
+from mincds.solving.posing import Posed
+
+
+class Earlier(NamedTuple):
+    mask: Array
+    gone: list[Hashable]  # its members that the graph no longer has
+
+
+@dataclass
+class Reporter:
+    scope: Scope
+    options: Options
+    earlier: Earlier | None
+    began: float
+
+    def without_a_run(self, reason: str | None) -> Result:
+        """No backbone exists, for this reason; or there is none, and nobody needs service."""
+        chosen = None if reason else np.zeros_like(self.scope.needs)
+        return self._result(
+            chosen, iterations=0, cost=None if reason else 0, lower_bound=0, optimal=not reason, reason=reason
+        )
+
+    def result(self, run: Run, task: Posed, critical: Array, is_interrupted: bool = True) -> Result:
+        """Also while the run goes on."""
+        with run.held():
+            answer, bound, is_proven, history = run.answer, run.lower_bound, run.is_proven, list(run.history)
+
+        def number(value: float) -> float:
+            return int(value) if run.problem.whole_costs and value < 2**53 else value
+
+        return self._result(
+            None if answer is None else task.out_of(answer, len(critical)),
+            iterations=run.iterations,
+            cost=None if answer is None else number(run.problem.cost_of(answer)),
+            lower_bound=number(bound),
+            optimal=is_proven,
+            front=run.front,
+            first_feasible=run.first_feasible,
+            history=[Progress(at, size, number(cost), number(proven)) for at, size, cost, proven in history],
+            critical=self._named(critical),
+            fewest_added=None if answer is None else run.fewest_added,
+            interrupted=is_interrupted,
+            reason=None if answer is not None else _why_none(run, is_interrupted),
+        )
+
+    def _named(self, mask: Array) -> list[Hashable]:
+        return names_at(self.scope.terms.graph, np.flatnonzero(mask))
+
+    def _result(self, chosen: Array | None, **outcome: Any) -> Result:
+        terms = self.scope.terms
+        facts = {"backbone": None, "size": None} if chosen is None else self._facts_of(chosen)
+        return Result(
+            method=self.options.method,
+            seed=self.options.seed,
+            graph={"vertices": terms.graph.vertices, "edges": terms.graph.edges, "components": terms.graph.components},
+            feasible=chosen is not None,
+            unreachable=self._named(self.scope.skipped),
+            **terms.for_result() | facts | outcome,
+            seconds=time.perf_counter() - self.began,
+        )
+
+    def _facts_of(self, chosen: Array) -> dict[str, Any]:
+        scope = self.scope
+        if faults_of(scope, chosen).any():
+            raise RuntimeError(f"{self.options.method} returned an invalid backbone; this is a bug in mincds")
+        facts = {"backbone": self._named(chosen), "size": int(chosen.sum()), "weak_points": weak_points(scope, chosen)}
+        if scope.has_gateways:
+            facts["hops"] = hop_figures(scope.gateway_hops(chosen)[scope.needs | chosen])
+        if self.earlier is not None:
+            facts["added"] = self._named(chosen & ~self.earlier.mask)
+            facts["removed"] = [*self.earlier.gone, *self._named(self.earlier.mask & ~chosen)]
+            facts["apart"] = [] if scope.has_gateways else self._named(_apart(scope))
+        return facts
+
+
+def _apart(scope: Scope) -> Array:
+    """Those in need outside the main network: the components with a required vertex, or else the one with most in need."""
+    component = component_labels(scope.terms.graph)
+    main = (
+        component[scope.terms.required] if scope.terms.required.any() else np.bincount(component, scope.needs).argmax()
+    )
+    return scope.needs & ~np.isin(component, main)
+
+
+def _why_none(run: Run, is_interrupted: bool) -> str:
+    if is_interrupted:
+        return "interrupted before any backbone was found"
+    return f"no backbone found in {counted(run.iterations, 'iteration')}; allow more, or use --start greedy or --method auto"

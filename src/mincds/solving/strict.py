@@ -1,0 +1,166 @@
+"""`greedy`, `auto` and `exact` under failures, cover or a hop limit.
+
+The problem without those terms is solved first: its bound holds for the strict one too, and its backbone is a start.
+"""
+
+import math
+
+import numpy as np
+
+from mincds.algorithms.bounds.covering import CoveringRelaxation
+from mincds.algorithms.bounds.demanded import demanded_bounds
+from mincds.algorithms.bounds.tighten import Budget, climb
+from mincds.algorithms.construct.first import first_backbone
+from mincds.algorithms.run import Run
+from mincds.algorithms.search import tuning
+from mincds.algorithms.search.pace import HandIns, Pace, sweep_seconds
+from mincds.algorithms.structure import is_sparse
+from mincds.algorithms.terms.demands import Demands
+from mincds.algorithms.terms.searchers import Searcher, turns_for
+from mincds.kernels.lists import NONE
+from mincds.kernels.rng import new_rng
+from mincds.model.graph import Array
+from mincds.solving.auto import solve_auto
+from mincds.solving.steps import Effort, bound, first_steps, search, sweeps_for
+
+_LEAST_SECONDS, _MOST_SITES_TO_SEPARATE = 0.05, 20_000
+_FIRST_HAND_IN = 0.5  # of a round; a set that is still hot mends badly
+# Shares of the time left: for the problem without the terms; for more of it, if its backbone meets them; for the LP.
+_RELAXED_SHARE, _SLACK_SHARE, _BOUND_SHARE = 0.15, 0.7, 0.15
+_SHARE_BEFORE_SCIP, _SCIP_SHARE, _SLIVER = 0.15, 0.3, 0.03
+_MOST_SITES_FOR_SCIP, _LEAST_SECONDS_FOR_SCIP = 3000, 1.5
+_MOST_WORK_TO_PRUNE_AT_ONCE = 3e7  # relays times links; past it, a first answer does not wait for whole checks
+_SWEEPS_PER_SITE_BEFORE_PROOF, _MOST_SWEEPS_BEFORE_PROOF, _MOST_SECONDS_BEFORE_PROOF = 30, 30_000, 10.0
+
+
+def first_answer(run: Run, earlier: Array | None) -> Demands:
+    problem, demands = run.problem, Demands(run.problem, run.poll)
+    starts = [] if earlier is None else [earlier & ~problem.forbidden]
+    starts.append(first_backbone(problem.relaxed, None, run.poll))
+    if demands.hops is not None and problem.wire != NONE:
+        starts.append(demands.hops.mended(problem.required, demands.price, run.poll))
+    for start in starts:
+        # What was added last is the likeliest to be spare.
+        mended = demands.mended(start)
+        is_quick = (
+            not demands.needs_whole_checks or mended.sum() * demands.instance.volume <= _MOST_WORK_TO_PRUNE_AT_ONCE
+        )
+        price = demands.price * np.where(start, 1, 1.01)
+        if not is_quick:
+            run.offer(mended := demands.pruned(mended, price, thoroughly=False))
+        run.offer(demands.pruned(mended, price))
+    run.prove(demanded_bounds(demands.instance, demands.first_rows, problem.components))
+    return demands
+
+
+def solve_strictly(run: Run, effort: Effort, earlier: Array | None, is_exact: bool) -> None:
+    demands = first_answer(run, earlier)
+    if not (run.is_proven or run.should_stop):
+        _solve_relaxed(run, demands, effort)
+    if not (run.is_proven or run.should_stop):
+        _bound(run, demands, effort)
+    if is_exact:
+        _search(run, demands, _effort_before_proof(run, demands, effort), _after_share(run, 3 * _SHARE_BEFORE_SCIP))
+        _prove(run, demands, effort, run.time_limit)
+        return
+    if (
+        effort.iterations is None
+        and demands.instance.sites <= _MOST_SITES_FOR_SCIP
+        and _LEAST_SECONDS_FOR_SCIP <= run.seconds_left < math.inf
+    ):
+        _search(run, demands, effort, _after_share(run, _SHARE_BEFORE_SCIP))
+        if is_sparse(demands.instance) or run.lower_bound >= (1 - _SLIVER) * run.history[-1].cost:
+            _prove(run, demands, effort, _after_share(run, _SCIP_SHARE))
+    _search(run, demands, effort, run.time_limit)
+
+
+def _after_share(run: Run, share: float) -> float:
+    return run.seconds + share * run.seconds_left
+
+
+def _solve_relaxed(run: Run, demands: Demands, effort: Effort) -> None:
+    """Under failures its bound is far too low to be worth the time, and only a hop limit can leave its backbone valid."""
+    problem = run.problem
+    if problem.failures and problem.optional is None:
+        return
+    relaxed = run.delegate(problem.relaxed, lambda news: run.prove(news.bounds))
+    reduction = first_steps(relaxed, None)
+    may_suffice = problem.cover == 1 and not problem.failures
+    if reduction is not None:
+        bound(relaxed, reduction, effort, _after_share(run, 0.5))
+        if may_suffice or problem.optional is not None:
+            search(relaxed, reduction, effort, _after_share(run, _RELAXED_SHARE))
+    assert relaxed.best is not None
+    run.offer(demands.completed(relaxed.best))
+    if may_suffice and effort.iterations is None and run.seconds_left < math.inf and demands.hold(relaxed.best):
+        longer = run.delegate(problem.relaxed, lambda news: _pass_on_if_valid(run, demands, news))
+        longer.time_limit = _after_share(run, _SLACK_SHARE)
+        solve_auto(longer, effort, relaxed.best)
+        assert longer.best is not None
+        run.offer(demands.completed(longer.best))
+
+
+def _pass_on_if_valid(run: Run, demands: Demands, news: Run) -> None:
+    run.prove(news.bounds)
+    if news.best is not None and news.problem.cost_of(news.best) < run.history[-1].cost and demands.hold(news.best):
+        run.offer(news.best)
+
+
+def _bound(run: Run, demands: Demands, effort: Effort) -> None:
+    assert run.best is not None
+    instance, rng = demands.instance, np.random.default_rng(effort.seed)
+    sweeps = sweeps_for(demands.reduction, effort, run.time_limit)
+    seconds = _BOUND_SHARE * (run.seconds_left if sweeps == math.inf else sweeps * sweep_seconds(instance))
+    budget = Budget(run, seconds if sweeps == math.inf else max(seconds, _LEAST_SECONDS), sweeps == math.inf)
+    incumbent = run.best[demands.reduction.vertices]
+    relaxation = CoveringRelaxation(
+        instance, incumbent, demands.first_rows, lambda values: demands.fractional_rows(values, rng)
+    )
+    climb(run, instance, relaxation, budget, rows_every=1 if instance.sites <= _MOST_SITES_TO_SEPARATE else 0)
+
+
+def _effort_before_proof(run: Run, demands: Demands, effort: Effort) -> Effort:
+    instance = demands.instance
+    affordable = min(_SHARE_BEFORE_SCIP * run.seconds_left, _MOST_SECONDS_BEFORE_PROOF) / sweep_seconds(instance)
+    sweeps = int(min(affordable, _SWEEPS_PER_SITE_BEFORE_PROOF * instance.sites, _MOST_SWEEPS_BEFORE_PROOF))
+    return effort._replace(iterations=max(sweeps, 0) * instance.sites) if effort.iterations is None else effort
+
+
+def _prove(run: Run, demands: Demands, effort: Effort, until: float) -> None:
+    if not (run.is_proven or run.should_stop):
+        from mincds.algorithms.exact.proof import prove_components
+
+        run.planned_iterations = None
+        prove_components(run, demands.reduction, effort.seed, until)
+
+
+def _search(run: Run, demands: Demands, effort: Effort, until: float) -> None:
+    """Rounds of growing length, each from the best backbone so far."""
+    pace, turns = Pace(run, sweeps_for(demands.reduction, effort, until), until), turns_for(demands)
+    rng, sweeps = new_rng(effort.seed, run.iterations), tuning.FIRST_ROUND_SWEEPS
+    while not (pace.is_spent or run.is_proven):
+        for place, searcher in enumerate(turns):
+            if not (pace.is_spent or run.is_proven):
+                assert run.best is not None
+                _round(run, demands, searcher(demands, run.best, rng), pace, sweeps, 1 / (len(turns) - place))
+        sweeps = min(sweeps * tuning.ROUND_GROWTH, tuning.LONGEST_ROUND_SWEEPS)
+
+
+def _round(run: Run, demands: Demands, searcher: Searcher, pace: Pace, sweeps: int, share: float) -> None:
+    stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
+    hand_ins = HandIns()
+    for piece in pace.slices(sweeps, share, stretch, tuning.SLICE_SECONDS / sweep_seconds(demands.instance)):
+        searcher.advance(piece)
+        run.count(piece.sweeps * demands.instance.sites)
+        if hand_ins.is_due(piece, has_news=False) and piece.progress > _FIRST_HAND_IN:
+            _hand_in(run, demands, searcher, pace)
+            if run.is_proven:
+                return
+    _hand_in(run, demands, searcher, pace)
+
+
+def _hand_in(run: Run, demands: Demands, searcher: Searcher, pace: Pace) -> None:
+    began = run.seconds
+    for proposal in searcher.proposals():
+        run.offer(demands.completed(proposal))
+    pace.reserve = tuning.RESERVE_MARGIN * (run.seconds - began)

@@ -1,0 +1,178 @@
+"""Every mix of terms, against brute force that fails each set of nodes in turn."""
+
+import math
+import random
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import mincds
+from mincds.algorithms.exact.part import Part
+from mincds.algorithms.exact.proof import attempt
+from mincds.algorithms.reductions import unreduced
+from mincds.algorithms.run import Run
+from mincds.experiments.generators import generate
+
+from oracles import Network
+from strategies import graphs_with_any_terms, problem_for, seeds
+
+MANY = settings(max_examples=4 * settings().max_examples)
+
+
+def _defined(case):
+    """The oracle does not know the rule for rival pieces that cannot be as redundant as all together."""
+    graph, terms = case
+    network = Network(graph, **terms)
+    assume(not (network.has_rivals and (terms["failures"] or terms["cover"] > 1)))
+    return graph, terms, network
+
+
+@MANY
+@given(graphs_with_any_terms(), st.sampled_from(["greedy", "auto", "exact"]))
+def test_each_method_is_valid_and_its_bound_is_true(case, method):
+    graph, terms, network = _defined(case)
+    least, result = network.optimum(), mincds.solve(graph, method, iterations=300, **terms)
+    assert result.feasible == (least < math.inf)
+    if result.feasible:
+        assert network.is_backbone(result.backbone)
+        assert result.lower_bound <= least <= result.cost
+        assert result.optimal or method != "exact"
+        assert network.has_rivals or set(result.weak_points) == network.weak_points(result.backbone)
+        assert mincds.verify(graph, result).valid
+
+
+@MANY
+@given(graphs_with_any_terms(most=10), st.booleans())
+def test_scip_alone_meets_the_optimum(case, has_tree):
+    graph, terms, network = _defined(case)
+    assume(network.needs and (least := network.optimum()) < math.inf)
+    run = Run(problem_for(graph, **terms))
+    run.offer(~run.problem.forbidden)
+    reduction = unreduced(run.problem)
+    for component in range(run.problem.components):
+        attempt(run, Part(run, reduction, component, reduction.terminals(run.problem)), has_tree, 0, math.inf)
+    assert (run.is_proven, run.lower_bound) == (True, least)
+
+
+@MANY
+@given(graphs_with_any_terms(most=14), seeds)
+def test_verify_agrees_with_the_definition(case, seed):
+    graph, terms, network = _defined(case)
+    rng = random.Random(seed)
+    share = rng.choice([0.5, 0.7, 0.9])
+    chosen = network.fixed | {vertex for vertex in network.usable if rng.random() < share}
+    verdict = mincds.verify(graph, chosen, **terms)
+    assert verdict.valid == network.is_backbone(chosen)
+    assert not verdict.failure or (network.breaks(chosen, verdict.failure) and verdict.cut_off)
+    if not (verdict.undominated or verdict.split or network.has_rivals):
+        assert set(verdict.weak_points) == network.weak_points(chosen)
+
+
+@MANY
+@given(graphs_with_any_terms(most=18), st.sampled_from([{"time_limit": 0}, {"iterations": 0}, {"iterations": 2000}]))
+def test_auto_leaves_no_relay_that_could_go(case, limit):
+    graph, terms, network = _defined(case)
+    result = mincds.solve(graph, **limit, **terms)
+    assume(result.feasible)
+    assert network.is_backbone(result.backbone)
+    assert not any(network.is_backbone(set(result.backbone) - {relay}) for relay in result.backbone)
+
+
+@given(graphs_with_any_terms(), st.sets(st.integers(0, 8)))
+def test_hardening_adds_the_fewest(case, earlier):
+    graph, terms, network = _defined(case)
+    result = mincds.solve(graph, "exact", start=earlier, least_change=True, iterations=100, **terms)
+    assume(result.size)
+    fewest = network.optimum({vertex: int(vertex not in earlier) for vertex in graph})
+    assert len(result.added) == result.fewest_added == fewest
+    assert earlier & network.needs & network.usable <= set(result.backbone)
+    assert "the fewest possible" in result.summary()
+
+
+@MANY
+@given(graphs_with_any_terms(most=12))
+def test_skipping_gives_up_just_those_that_no_backbone_serves(case):
+    graph, terms = case
+    assume(terms["gateways"])
+    network, result = Network(graph, **terms), mincds.solve(graph, "greedy", skip_unreachable=True, **terms)
+    hops = network.hops(network.gateways, network.allowed)
+    hopeless = {vertex for vertex in network.needs if hops.get(vertex, math.inf) > (terms["max_hops"] or len(graph))}
+    assert result.feasible == (not hopeless & set(terms["require"]))
+    if result.feasible:
+        assert set(result.unreachable) == hopeless
+        assert Network(graph, **terms | {"optional": [*terms["optional"], *hopeless]}).is_backbone(result.backbone)
+        assert mincds.verify(graph, result).valid
+
+
+@pytest.mark.parametrize(
+    "terms", [{"failures": 1}, {"cover": 2}, {"max_hops": 14}, {"gateways": [0, 300], "max_hops": 12}]
+)
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_runs_cut_short_on_several_components_have_true_bounds(terms, method):
+    graph = nx.disjoint_union_all([nx.triangular_lattice_graph(9, 16), nx.grid_2d_graph(6, 7)] * 3)
+    terms = terms | {"skip_unreachable": True}
+    results = [mincds.solve(graph, method, time_limit=seconds, **terms) for seconds in (0, 0.05, 0.5)]
+    assert max(result.lower_bound for result in results) <= min(result.size for result in results)
+
+
+@pytest.mark.parametrize(("terms", "cost"), [({}, 2), ({"cover": 2}, 4), ({"failures": 1}, 3)])
+def test_rival_pieces_each_of_which_could_serve(terms, cost):
+    """Two sensors hear three masts, of which only two are linked."""
+    graph = nx.Graph([*((sensor, mast) for sensor in "st" for mast in "abc"), ("a", "b")])
+    result = mincds.solve(
+        graph,
+        "exact",
+        forbid=["s", "t"],
+        optional=["a", "b", "c"],
+        cost={"s": 1, "t": 1, "a": 2, "b": 2, "c": 3},
+        **terms,
+    )
+    assert (result.cost, result.optimal) == (cost, True)
+    assert mincds.verify(graph, result).valid
+
+
+def test_a_slack_hop_limit_costs_nothing():
+    graph = generate("udg", 300)
+    plain = mincds.solve(graph, require="1", iterations=60_000)
+    limit = max(mincds.routes(graph, plain, root="1", assign="nearest").hops.values())
+    assert mincds.solve(graph, gateways="1", max_hops=limit + 20, iterations=60_000).size <= plain.size + 1
+
+
+def test_nobody_to_serve_needs_no_relay():
+    result = mincds.solve(nx.path_graph(3), optional=[0, 1, 2])
+    assert (result.backbone, result.optimal, mincds.verify(nx.path_graph(3), result).valid) == ([], True, True)
+
+
+def test_an_impossible_request_says_who_why_and_what_would_work():
+    graph = nx.path_graph(6)
+    reason = mincds.solve(graph, gateways=[0], max_hops=3).reason
+    assert "2 nodes are more than 3 hops from a gateway whatever the relays (4, 5); 5 hops reach all" in reason
+    assert "(0, 5); 5 hops reach all" in mincds.solve(graph, max_hops=4, skip_unreachable=True).reason
+    assert "by forbidden nodes (4, 5)" in mincds.solve(graph, gateways=[0], forbid=[3]).reason
+    graph.add_node("far")
+    assert "1 node is in a part of the network without a gateway (far)" in mincds.solve(graph, gateways=[0]).reason
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        ({"failures": 3}, "from 0 to 2"),
+        ({"cover": 0}, "1 or more"),
+        ({"max_hops": 0}, "1 or more"),
+        ({"gateways": ["Gaet"]}, "did you mean 'gate'"),
+        ({"gateways": ["gate"], "forbid": ["gate"]}, "both a gateway and forbidden"),
+        ({"method": "semo", "failures": 1}, "the paper's algorithm"),
+    ],
+)
+def test_bad_terms_name_their_cause(terms, message):
+    with pytest.raises(mincds.InputError, match=message):
+        mincds.solve([("pump", "gate"), ("gate", "tank")], **terms)
+
+
+@pytest.mark.parametrize("terms", [{"failures": 2}, {"max_hops": 9}])
+def test_the_slow_terms_have_a_limit_on_size(terms):
+    with pytest.raises(mincds.LimitError, match="limit of"):
+        mincds.solve(np.column_stack([np.arange(10_001), np.arange(1, 10_002)]), **terms)
