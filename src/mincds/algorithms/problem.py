@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mincds.kernels.lists import NONE, Lists, inverse, renamed_graph
+from mincds.kernels.lists import NONE, Lists, inverse, permuted
 from mincds.kernels.traversal import Trees, from_periphery
 from mincds.model.graph import Array
 
@@ -76,7 +76,7 @@ class Problem:
         new, arrays = inverse(vertices, self.size), ("cost", "required", "forbidden", "optional", "critical")
         return replace(
             self,
-            graph=renamed_graph(self.graph, new),
+            graph=permuted(self.graph, vertices),
             component=np.unique(self.component[vertices], return_inverse=True)[1].astype(np.int32),
             wire=NONE if self.wire == NONE else int(new[self.wire]),
             rivals=None,
@@ -109,7 +109,7 @@ class Problem:
     def in_tree_order(self) -> "Problem":
         """Renumbered in the order of `deep_trees`, so that neighbours are near in memory. None may be forbidden."""
         order = self.deep_trees.order
-        graph = renamed_graph(self.graph, inverse(order, self.size))
+        graph = permuted(self.graph, order)
         return Problem(graph, self.component[order], self.cost[order], self.required[order], self.forbidden)
 
     @cached_property

@@ -59,7 +59,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
     radius, unit = facts["connecting_radius"], " m" * (facts["positions"] == "geographic")
     shown = facts | {
         "columns": ", ".join(f"{role} = {heading}" for role, heading in facts["columns"].items()),
-        "connecting_radius": radius and f"{rounded_up(radius):.10g}{unit}",
+        "connecting_radius": radius and f"{rounded_up(radius):,.10g}{unit}",
         **dict.fromkeys(("attributes", "node_values", "link_values", "notices")),
     }
     lines = [f"{key.replace('_', ' ')}: {value}" for key, value in shown.items() if value not in (None, "")]

@@ -109,4 +109,4 @@ def _summary(result: "Result", plan: "Plan | None") -> str:
     from mincds.model.summary import summary_of
     from mincds.plans.routing import hop_figures
 
-    return summary_of(result.to_dict() | ({} if plan is None else {"hops": hop_figures(plan.hops)}))
+    return summary_of(result.to_dict() | ({} if plan is None else {"hops": hop_figures(plan.hops[plan.scope.needs])}))

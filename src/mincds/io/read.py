@@ -134,7 +134,9 @@ def _join_nodes(draft: Draft, source: Source, encoding: str | None, context: Con
     node_context = Context(name_of(source), encoding=encoding, limits=context.limits, only_nodes=True)
     nodes = _draft(source, node_context)[0]
     join(draft, nodes, context)
-    draft.columns = {role: heading for role, heading in nodes.columns.items() if role != "id"} | draft.columns
+    draft.columns = draft.columns | {
+        role: heading for role, heading in nodes.columns.items() if role not in ("id", *draft.columns)
+    }
     context.notices += [f"table of vertices: {notice}" for notice in node_context.notices]
 
 

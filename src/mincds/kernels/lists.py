@@ -169,3 +169,38 @@ def with_hub(graph: Lists, spokes: Array) -> Lists:
     items = np.insert(graph.items, graph.starts[ends + 1].astype(np.intp), len(spokes))
     starts = graph.starts + np.append(0, np.cumsum(spokes))
     return make_lists(np.append(starts, starts[-1] + len(ends)), np.concatenate([items, ends]))
+
+
+def permuted(graph: Lists, order: Array) -> Lists:
+    """Whole components of a graph, renumbered in this order. It reads the graph once, where `renamed_graph` does twice."""
+    starts = np.append(0, np.cumsum(row_lengths(graph)[order])).astype(np.int32)
+    items = np.empty(starts[-1], np.int32)
+    _gather(graph, order.astype(np.int32), inverse(order, row_count(graph)), starts, items)
+    return make_lists(starts, items)
+
+
+@kernel
+def _gather(graph: Lists, order: Array, new: Array, starts: Array, items: Array) -> None:
+    """Three loops, since each then has no branch that waits for memory, and its cache misses overlap."""
+    for place, old in enumerate(order):
+        for offset in range(starts[place + 1] - starts[place]):
+            items[starts[place] + offset] = graph.items[graph.starts[old] + offset]
+    for place in range(len(items)):
+        items[place] = new[items[place]]
+    for place in range(len(order)):
+        sort_range(items, starts[place], starts[place + 1])
+
+
+@helper
+def sort_range(items: Array, first: int, end: int) -> None:
+    """Shell's sort, since Numba's own needs to allocate."""
+    gap = 1
+    while 9 * gap + 16 < end - first:
+        gap = 3 * gap + 1
+    while gap:
+        for start in range(first + gap, end):
+            item, at = items[start], start
+            while at >= first + gap and items[at - gap] > item:
+                items[at], at = items[at - gap], at - gap
+            items[at] = item
+        gap //= 3

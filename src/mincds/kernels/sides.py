@@ -9,7 +9,7 @@ import numpy as np
 
 from mincds.kernels.blocks import Blocks, blocks_of, last_after
 from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.lists import NONE, Lists, row
+from mincds.kernels.lists import NONE, Lists, row, sort_range
 from mincds.model.graph import Array
 
 
@@ -60,7 +60,7 @@ def _count(graph: Lists, blocks: Blocks, outsiders: Array, counts: _Counts, touc
         for neighbour in row(graph, outsider):
             touched[size] = blocks.place[neighbour]
             size += touched[size] != NONE
-        _sort(touched, size)
+        sort_range(touched, 0, size)
         _count_outsider(blocks, counts, touched, size)
     for place in range(len(blocks.top) - 1, -1, -1):
         counts.in_block[blocks.first[place]] += counts.below[place]
@@ -88,18 +88,3 @@ def _count_outsider(blocks: Blocks, counts: _Counts, touched: Array, size: int) 
         counts.enclosed[highest] -= 1
         highest = min(highest, blocks.top[branch])
         counts.enclosed[highest] += 1
-
-
-@helper
-def _sort(items: Array, size: int) -> None:
-    """Shell's sort, since Numba's own needs to allocate."""
-    gap = 1
-    while 3 * gap + 1 < size:
-        gap = 3 * gap + 1
-    while gap:
-        for start in range(gap, size):
-            item, at = items[start], start
-            while at >= gap and items[at - gap] > item:
-                items[at], at = items[at - gap], at - gap
-            items[at] = item
-        gap //= 3

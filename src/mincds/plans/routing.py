@@ -29,7 +29,7 @@ class Plan:
     member: Array
     server: Array
     next_hop: Array  # NONE at a root, too
-    hops: Array
+    hops: Array  # NONE also for an optional relay beyond the hop limit, which is there only in case of a failure
     root: Array
 
     @property
@@ -56,9 +56,12 @@ class Plan:
         is_other = self.member[relay] & (relay != self.next_hop[vertex]) & (self.next_hop[vertex] != NONE)
         vertex, relay = vertex[is_other], relay[is_other]
         leads_back = (self.next_hop[relay] == vertex) | (
-            (self.next_hop[relay] == self.next_hop[vertex]) & (self.hops[relay] > 0)
+            (self.next_hop[relay] == self.next_hop[vertex]) & (self.hops[relay] != 0)
         )
-        worst_first, backup = np.lexsort((self.hops[relay], leads_back))[::-1], np.full(len(self.member), NONE)
+        worst_first, backup = (
+            np.lexsort((self.hops[relay], self.hops[relay] == NONE, leads_back))[::-1],
+            np.full(len(self.member), NONE),
+        )
         backup[vertex[worst_first]] = relay[worst_first]
         return backup
 
@@ -148,7 +151,9 @@ def _joined(scope: Scope, member: Array, server: Array, trees: Trees) -> Plan:
 def _nearest_plan(scope: Scope, member: Array, given: Array) -> Plan:
     """A root outside the backbone is the first vertex of its tree, and takes from all relays beside it."""
     trees = _trees(scope, member | np.isin(np.arange(len(member)), given), given)
-    return _joined(scope, member, _servers(scope, member, trees.depth), trees)
+    plan = _joined(scope, member, _servers(scope, member, trees.depth), trees)
+    plan.hops[~scope.needs & (plan.hops > (scope.terms.max_hops or len(member)))] = NONE
+    return plan
 
 
 def _balanced_plan(scope: Scope, member: Array, given: Array) -> Plan:
@@ -179,7 +184,9 @@ def named_routes(plan: Plan) -> Routes:
         roots=names_at(graph, np.flatnonzero(plan.hops == 0)),
         served_by=mapping(routed, plan.server),
         next_hop=dict.fromkeys(names_at(graph, routed)) | mapping(routed, plan.next_hop),
-        hops=dict(zip(names_at(graph, routed), plan.hops[routed].tolist(), strict=True)),
+        hops=dict(
+            zip(names_at(graph, np.flatnonzero(plan.hops != NONE)), plan.hops[plan.hops != NONE].tolist(), strict=True)
+        ),
         load=dict(zip(names_at(graph, members), plan.load[members].tolist(), strict=True)),
         tree=list(zip(names_at(graph, children), names_at(graph, parents), strict=True)),
         root=mapping(routed, plan.root),

@@ -141,7 +141,7 @@ def _frame(ax: Axes, graph: Graph, points: Array, in_frame: Array) -> None:
 def _caption(ax: Axes, graph: Graph, result: Result, made_up: Array, in_frame: Array, scale: float) -> None:
     title = textwrap.fill("Backbone of " * result.feasible + headline(result.to_dict()), 80, max_lines=3)
     details = f"Network of {counted(graph.vertices, 'vertex')} and {counted(graph.edges, 'link')}"
-    details += f"; {made_up.sum():,} without a position are drawn among their neighbours" * bool(made_up.any())
+    details += f"; {made_up.sum():,} have no position and are placed by their links" * bool(made_up.any())
     details += f"; {(~in_frame).sum():,} far outside" * (not in_frame.all())
     ax.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=20, parse_math=False)
     ax.annotate(details, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, color=style.INK)

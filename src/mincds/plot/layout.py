@@ -6,12 +6,12 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from mincds.errors import LimitError
-from mincds.model.graph import Array, Graph, adjacency_matrix
+from mincds.model.graph import Array, Graph, adjacency_matrix, component_labels
 
 MOST_VERTICES = 5000  # The layout holds several n-by-n matrices.
 _PIVOTS = 50
 _PAIRS_VISITED, _LEAST_ROUNDS, _MOST_ROUNDS = 2e8, 10, 200
-_SETTLING_ROUNDS = 30
+_SETTLING_ROUNDS, _FAR_PULL, _LEAST_PER_ROW = 30, 1e-3, 40
 _BULK_PERCENTILES, _BULK_MARGIN, _LEAST_FOR_BULK, _WORTHWHILE_GAIN = (10, 90), 0.5, 12, 1.5
 
 
@@ -60,12 +60,21 @@ def _unwrapped(longitudes: Array) -> Array:
 
 
 def _settle_among_neighbours(graph: Graph, points: Array, unknown: Array, rng: np.random.Generator) -> None:
-    links = adjacency_matrix(graph)[np.flatnonzero(unknown)].astype(float)
-    known = points[~unknown]
-    extent, points[unknown] = np.ptp(known[bulk_of(known)], axis=0).max(), np.median(known, axis=0)
+    """Far neighbours pull only weakly. Those in a component with no position at all go into rows below the rest."""
+    pull, component = np.ones(graph.vertices), component_labels(graph)
+    pull[~unknown] = np.where(bulk_of(points[~unknown]), 1, _FAR_PULL)
+    bulk = points[~unknown & (pull == 1)]
+    extent, points[unknown] = np.ptp(bulk, axis=0).max(), np.median(bulk, axis=0)
+    links = adjacency_matrix(graph)[np.flatnonzero(unknown)].multiply(pull).tocsr()
     for _ in range(_SETTLING_ROUNDS):
-        points[unknown] = (links @ points + points[unknown]) / (links.sum(axis=1)[:, None] + 1)
+        points[unknown] = (links @ points + _FAR_PULL * points[unknown]) / (links.sum(axis=1)[:, None] + _FAR_PULL)
     points[unknown] += rng.normal(size=(unknown.sum(), 2)) * extent / 300
+    adrift = np.flatnonzero(~np.isin(component, component[~unknown]))
+    per_row = max(_LEAST_PER_ROW, round(3 * len(adrift) ** 0.5))
+    row, column = np.divmod(np.arange(len(adrift)), per_row)
+    points[adrift[np.argsort(component[adrift], kind="stable")]] = (
+        bulk.min(axis=0) + np.column_stack([column, -2 - row]) * extent / per_row
+    )
 
 
 def _least_stress(graph: Graph, rng: np.random.Generator) -> Array:

@@ -83,7 +83,7 @@ class Reporter:
             raise RuntimeError(f"{self.options.method} returned an invalid backbone; this is a bug in mincds")
         facts = {"backbone": self._named(chosen), "size": int(chosen.sum()), "weak_points": weak_points(scope, chosen)}
         if scope.has_gateways:
-            facts["hops"] = hop_figures(scope.gateway_hops(chosen)[scope.needs | chosen])
+            facts["hops"] = hop_figures(scope.gateway_hops(chosen)[scope.needs])
         if self.earlier is not None:
             facts["added"] = self._named(chosen & ~self.earlier.mask)
             facts["removed"] = [*self.earlier.gone, *self._named(self.earlier.mask & ~chosen)]

@@ -23,7 +23,8 @@ from mincds.model.graph import Array
 from mincds.solving.auto import solve_auto
 from mincds.solving.steps import Effort, bound, first_steps, search, sweeps_for
 
-_LEAST_SECONDS, _MOST_SITES_TO_SEPARATE = 0.05, 20_000
+_LEAST_SECONDS = 0.4
+_VOLUME_PER_ROUND = 20_000  # A search for rows costs more with size than a round of the LP does, so it gets rarer.
 _FIRST_HAND_IN = 0.5  # of a round; a set that is still hot mends badly
 # Shares of the time left: for the problem without the terms; for more of it, if its backbone meets them; for the LP.
 _RELAXED_SHARE, _SLACK_SHARE, _BOUND_SHARE = 0.15, 0.7, 0.15
@@ -116,7 +117,7 @@ def _bound(run: Run, demands: Demands, effort: Effort) -> None:
     relaxation = CoveringRelaxation(
         instance, incumbent, demands.first_rows, lambda values: demands.fractional_rows(values, rng)
     )
-    climb(run, instance, relaxation, budget, rows_every=1 if instance.sites <= _MOST_SITES_TO_SEPARATE else 0)
+    climb(run, instance, relaxation, budget, rows_every=1 + instance.volume // _VOLUME_PER_ROUND)
 
 
 def _effort_before_proof(run: Run, demands: Demands, effort: Effort) -> Effort:

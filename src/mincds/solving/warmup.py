@@ -15,7 +15,7 @@ from mincds.algorithms.problem import Problem
 from mincds.algorithms.run import Run
 from mincds.kernels.compiled import cache_folder
 from mincds.kernels.hops import hop_counts
-from mincds.kernels.lists import NONE, make_lists
+from mincds.kernels.lists import NONE, make_lists, permuted
 from mincds.kernels.outages import Outages
 from mincds.model.graph import Reading, graph_from_edges
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
@@ -56,6 +56,7 @@ def _warm_up_method(method: str) -> None:
         run_method(Run(problem), Options(method, iterations=1), Start(np.arange(problem.size) == 1, True))
         outages = Outages(problem.graph, problem.needs, problem.needs)
         outages.breaking(outages.sides(problem.needs))
+        permuted(problem.graph, np.arange(problem.size))
         hop_counts(problem.graph, problem.needs, [0])
 
 

@@ -110,7 +110,7 @@ def climb(
         bounds = fixed_cost + relaxation.bounds(run.problem.components)
         run.prove(bounds)
         totals.append(max([bounds.sum(), *totals[-1:]]))
-        if rows_every and (len(totals) - 1) % rows_every == 0 and budget.may_go_on():
+        if rows_every and len(totals) % rows_every == 0 and budget.may_go_on():
             relaxation.add_rows()
         budget.seconds -= relaxation.round_seconds
 

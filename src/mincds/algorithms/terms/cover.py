@@ -16,6 +16,7 @@ from mincds.model.graph import Array
 class Cover(Rule):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
+        self.implied: Array | int = 0  # by vertex: so many relays beside it follow from the rows of another rule
         candidates = count_items(problem.graph, self.allowed, problem.size)
         self.least = (np.clip(candidates, 1, problem.cover) * problem.needs).astype(np.int32)
 
@@ -27,12 +28,12 @@ class Cover(Rule):
 
     def first_rows(self) -> list[Rows]:
         """A relay is excused, but for the one neighbour that it needs unless it could be the whole backbone."""
-        problem, wanted = self.problem, self.least > 1
+        problem, wanted = self.problem, self.least > self.implied
         may_be_alone = row_lengths(problem.graph) == np.bincount(problem.component)[problem.component] - 1
         own_weight = (self.least - 1.0 + (may_be_alone | (problem.optional is not None))) * self.allowed
-        return [
-            Rows((self.neighbours_among(self.allowed) + diags_array(own_weight)).tocsr()[wanted], self.least[wanted])
-        ]
+        matrix = (self.neighbours_among(self.allowed) + diags_array(own_weight)).tocsr()[wanted]
+        matrix.eliminate_zeros()
+        return [Rows(matrix, self.least[wanted])]
 
 
 def covered(problem: Problem, chosen: Array, least: Array, price: Array) -> Array:

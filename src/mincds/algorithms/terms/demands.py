@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mincds.algorithms.bounds.rows import Row, Rows, first_rows, stacked, without_met
+from mincds.algorithms.bounds.rows import Row, Rows, stacked, without_met
 from mincds.algorithms.construct.branching import branched
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.reductions import unreduced
@@ -141,12 +141,13 @@ class Demands:
     @cached_property
     def first_rows(self) -> Rows:
         """These rows, and those below, are by site."""
+        self.cover.implied = 0 if self.failures is None else self.failures.least
         own = (
             Rows(part.matrix[:, self.reduction.vertices], part.least)
             for rule in self.rules
             for part in rule.first_rows()
         )
-        return without_met(stacked(*own, first_rows(self.instance)), self.instance.fixed)
+        return without_met(stacked(*own), self.instance.fixed)
 
     def broken_rows(self, sites: Array) -> list[Row]:
         chosen = self.reduction.expanded(sites)

@@ -13,8 +13,8 @@ from mincds.kernels.compiled import helper
 from mincds.kernels.lists import NONE
 from mincds.model.graph import Array
 
-JOINED, BLOCKED, UNKNOWN = 0, -1, -2
-_FIRST_BUDGET = 256  # links looked at
+JOINED, BLOCKED, UNKNOWN, ALL_BUT_ONE = 0, -1, -2, -3
+FIRST_BUDGET, _HOPEFUL_BUDGET = 48, 192  # links looked at
 
 
 class Detours(NamedTuple):
@@ -29,25 +29,33 @@ class Detours(NamedTuple):
     left: Array
     is_goal: Array
     stamp: Array
+    is_hopeful: bool  # For a search, whose sets are checked later: see `are_joined`.
 
 
 def new_detours(size: int, paths: int) -> Detours:
     by_vertex = np.full((4, size), NONE, np.int32)
     return Detours._make(
-        [*by_vertex, np.zeros(paths * size, np.int32), *np.zeros((3, size), np.int64), np.zeros(1, np.int64)]
+        [*by_vertex, np.zeros(paths * size, np.int32), *np.zeros((3, size), np.int64), np.zeros(1, np.int64), False]
     )
 
 
 @helper
 def are_joined(relays: Relays, detours: Detours, one: int, other: int, haven: int, paths: int, most_work: int) -> int:
-    """For two vertices that are not linked."""
-    budget, sides_joined, side = _FIRST_BUDGET, 0, 0
+    """For two vertices that are not linked.
+
+    If all paths but one are short, and the last leads far away from both ends, it nearly always comes round. A hopeful
+    test takes that for granted.
+    """
+    budget, sides_joined, side = FIRST_BUDGET, 0, 0
     while True:
         if not sides_joined >> side & 1:
             outcome = _fan(relays, detours, other if side else one, one if side else other, haven, paths, budget)
-            sides_joined |= (outcome == JOINED) << side
-            if outcome == BLOCKED or (outcome == JOINED and (haven == NONE or sides_joined == 3)):
-                return outcome
+            if outcome == BLOCKED:
+                return BLOCKED
+            is_likely = outcome == ALL_BUT_ONE and detours.is_hopeful and budget == _HOPEFUL_BUDGET
+            sides_joined |= (outcome == JOINED or is_likely) << side
+            if sides_joined == 3 or (outcome == JOINED and haven == NONE):
+                return JOINED
         if side and budget >= most_work:
             return UNKNOWN
         budget, side = budget << 2 * side, 1 - side
@@ -55,24 +63,26 @@ def are_joined(relays: Relays, detours: Detours, one: int, other: int, haven: in
 
 @helper
 def _fan(relays: Relays, detours: Detours, start: int, end: int, haven: int, paths: int, budget: int) -> int:
+    """A path that runs out of budget is left hanging where it got to. A narrow place near the start still shows."""
     detours.stamp[0] += 1
-    goal, used, outcome = detours.stamp[0], 0, JOINED
+    goal, used, hanging, last = detours.stamp[0], 0, 0, start
     for relay in beside(relays, end):
         detours.is_goal[relay] = goal
     for _ in range(paths * (start != haven)):
-        last = _search(relays, detours, start, goal, haven, budget)
-        if last < 0:
-            outcome = last
+        last, has_arrived = _search(relays, detours, start, goal, haven, budget)
+        if last == NONE:
             break
-        used = _augment(detours, start, last, used)
+        used, hanging = _augment(detours, start, last, used), hanging + (not has_arrived)
     for vertex in detours.used[:used]:
         detours.comes_from[vertex] = NONE
-    return outcome
+    if last == NONE:
+        return BLOCKED
+    return JOINED if hanging == 0 else ALL_BUT_ONE if hanging == 1 < paths else UNKNOWN
 
 
 @helper
-def _search(relays: Relays, detours: Detours, start: int, goal: int, haven: int, budget: int) -> int:
-    """The vertex whose exit leads to the end or the haven; or BLOCKED, or UNKNOWN."""
+def _search(relays: Relays, detours: Detours, start: int, goal: int, haven: int, budget: int) -> tuple[int, bool]:
+    """The last vertex of a further path, or NONE if there is none; and whether it leads to the end or the haven."""
     detours.stamp[0] += 1
     detours.entered[start] = detours.left[start] = detours.stamp[0]
     detours.queue[0], head, tail = start, 0, 1
@@ -82,17 +92,17 @@ def _search(relays: Relays, detours: Detours, start: int, goal: int, haven: int,
         if detours.comes_from[vertex] != NONE:
             tail = _step(detours, vertex, vertex, tail)
             if detours.is_goal[detours.queue[tail - 1]] == goal:
-                return detours.queue[tail - 1]
+                return detours.queue[tail - 1], True
         for relay in beside(relays, vertex):
             if relay == haven:
-                return vertex
+                return vertex, True
             tail = _step(detours, vertex, relay, tail)
             if detours.is_goal[detours.queue[tail - 1]] == goal:
-                return detours.queue[tail - 1]
+                return detours.queue[tail - 1], True
         budget -= 1 + int(np.int64(relays.degree[vertex]))
         if budget < 0:
-            return UNKNOWN
-    return BLOCKED
+            return detours.queue[tail - 1], False
+    return NONE, False
 
 
 @helper

@@ -5,7 +5,7 @@ import numpy as np
 from mincds.algorithms.problem import Problem
 from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.hops import hop_counts
-from mincds.kernels.lists import NONE, Lists, length, row, row_of_each_item
+from mincds.kernels.lists import NONE, Lists, holds, length, row, row_of_each_item
 from mincds.model.graph import Array
 
 _LINKS_PER_NEIGHBOUR, _LEAST_LINKS = 30, 200  # looked at for one vertex
@@ -20,11 +20,30 @@ def separator_sizes(problem: Problem) -> Array:
         tails, heads = row_of_each_item(problem.graph), problem.graph.items
         leads_up = np.where(allowed | (depth == 0), depth + 1, NONE)[heads] == depth[tails]
         parent[tails[leads_up]] = heads[leads_up]
+        sizes = np.maximum(sizes, _plainly_on_the_way(problem, depth, parent))
         asked = np.flatnonzero(problem.needs & (depth > 1) & (sizes <= problem.failures))
         marks, queue = np.full((2, problem.size), NONE, np.int32), np.zeros(problem.size, np.int32)
         _measure(problem.graph, allowed, asked, parent[parent[asked]], problem.failures + 1, marks, queue, sizes)
         roots = problem.one_in_each_component(problem.needs, depth)
     return sizes
+
+
+def _plainly_on_the_way(problem: Problem, depth: Array, parent: Array) -> Array:
+    sizes = np.zeros(problem.size, np.int32)
+    _count_ways(problem.graph, ~problem.forbidden, np.flatnonzero(problem.needs & (depth > 1)), depth, parent, sizes)
+    return np.minimum(sizes, problem.failures + 1)
+
+
+@kernel
+def _count_ways(graph: Lists, allowed: Array, asked: Array, depth: Array, parent: Array, sizes: Array) -> None:
+    """Counts the neighbours whose own shortest way to the root passes no other."""
+    for vertex in asked:
+        for neighbour in row(graph, vertex):
+            step, is_clear = neighbour, allowed[neighbour]
+            while is_clear and depth[step] >= depth[vertex]:
+                step = parent[step]
+                is_clear = step != vertex and not holds(graph, vertex, step)
+            sizes[vertex] += is_clear
 
 
 @kernel

@@ -41,17 +41,36 @@ def beside(relays: Relays, vertex: int) -> Array:
 def add(relays: Relays, vertex: int) -> None:
     relays.member[vertex] = True
     for neighbour in row(relays.graph, vertex):
-        relays.listed[relays.graph.starts[neighbour] + relays.degree[neighbour]] = vertex
-        relays.degree[neighbour] += 1
+        _list(relays, neighbour, vertex)
 
 
 @helper
 def remove(relays: Relays, vertex: int) -> None:
     relays.member[vertex] = False
     for neighbour in row(relays.graph, vertex):
-        relays.degree[neighbour] -= 1
-        last = np.int64(relays.graph.starts[neighbour] + relays.degree[neighbour])
-        at = last
-        while relays.listed[at] != vertex:
-            at -= 1
-        relays.listed[at] = relays.listed[last]
+        _strike(relays, neighbour, vertex)
+
+
+@helper
+def pretend(relays: Relays, vertex: int, is_member: bool) -> None:
+    """Tells only the members beside it, which is all that a search for paths sees. It must be undone in turn."""
+    for relay in beside(relays, vertex):
+        if is_member:
+            _list(relays, relay, vertex)
+        else:
+            _strike(relays, relay, vertex)
+
+
+@helper
+def _list(relays: Relays, owner: int, vertex: int) -> None:
+    relays.listed[relays.graph.starts[owner] + relays.degree[owner]] = vertex
+    relays.degree[owner] += 1
+
+
+@helper
+def _strike(relays: Relays, owner: int, vertex: int) -> None:
+    relays.degree[owner] -= 1
+    at = last = np.int64(relays.graph.starts[owner] + relays.degree[owner])
+    while relays.listed[at] != vertex:
+        at -= 1
+    relays.listed[at] = relays.listed[last]

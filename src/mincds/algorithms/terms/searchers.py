@@ -1,6 +1,5 @@
 """The searches under strict terms. Each proposes sets, which are then mended and pruned, so none need know every term."""
 
-import os
 from abc import ABC, abstractmethod
 from dataclasses import replace
 
@@ -19,11 +18,11 @@ from mincds.kernels.lists import NONE, count_items, row_of_each_item
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
-K = eval(os.environ.get("K", "{}"))
-# As in the plain search, a penalty's scale falls with the root of the number of sites that could cover its vertex.
-_SCALE, _FIRST_PENALTY, _HEAT = K.get("s", 1.0), 0.6, K.get("h", 1.0)
-_NEAR_PATH_WORK, _FAR_PATH_WORK = K.get("w", 256), 4096  # Detours are short in a graph with a layout.
-_LEVELS_HOT, _LEVELS_COLD, _LEVELS_RISE, _LEVELS_ENDGAME = K.get("lh", 0.3), K.get("lc", 0.1), K.get("lr", 0.03), 0.9
+# Against the plain search's climate: swapping does best colder, with penalties that rise and fade much faster.
+_HEAT, _RISE, _DECAY = 0.5, 5, 15
+_NEAR_PATH_WORK, _FAR_PATH_WORK = 2048, 16_384  # Detours are shorter in a graph with a layout.
+_LEVELS_HOT, _LEVELS_COLD, _LEVELS_FIRST_PENALTY, _LEVELS_RISE = 0.23, 0.055, 0.5, 0.012
+_LEVELS_ENDGAME, _LEVELS_LONG_ROUND = 0.9, 2000  # After this share of a round, penalties rise ten times as fast.
 _LEVEL_SWEEPS = 2  # for one of the plain search, which takes about as long
 _LARGEST_CUT_BITS, _BLUR = 4, 1.0
 _SECONDS_PER_REBUILD, _SECONDS_PER_CHECK, _SECONDS_PER_ITEM = 1e-3, 3e-4, 1e-8
@@ -50,26 +49,29 @@ def _prices(demands: Demands, start: Array) -> Array:
 class Swapper(Searcher):
     def __init__(self, demands: Demands, start: Array, rng: Array) -> None:
         problem, size, price = demands.problem, demands.problem.size, _prices(demands, start)
-        fixed = problem.forced | _skeleton(demands, start)
+        fixed, has_layout = problem.forced | _skeleton(demands, start), is_geometric(demands.instance)
         # Where the start does with fewer links than paths are asked for, the network allows or needs no more.
         least_links = np.minimum(count_items(problem.graph, start, size), problem.failures + 1)
         least_links = np.where(problem.needs | start, least_links, problem.failures + 1).astype(np.int32)
         least = np.maximum(demands.cover.least, least_links * problem.needs).astype(np.int32)
-        scale = _SCALE * _penalty_scales(demands, price)
+        scale = _penalty_scales(demands, price)
         self.state = swapping.Swapping(
             relays=new_relays(problem.graph, start),
-            ends=demands.ends._replace(is_sure=np.ones(size, bool)),
-            path_work=_NEAR_PATH_WORK if problem.failures and is_geometric(demands.instance) else _FAR_PATH_WORK,
+            ends=demands.ends._replace(
+                is_sure=np.ones(size, bool), detours=demands.ends.detours._replace(is_hopeful=has_layout)
+            ),
+            path_work=_NEAR_PATH_WORK if problem.failures and has_layout else _FAR_PATH_WORK,
             sites=np.flatnonzero(~fixed & ~problem.forbidden),
             price=price,
             least=least,
             least_links=least_links * np.int32(problem.failures > 0),
             scale=scale,
-            penalty=(scale * _FIRST_PENALTY).astype(np.int64) + 1,
+            penalty=(scale * tuning.FIRST_PENALTY).astype(np.int64) + 1,
             loss=np.where(fixed, _STAYS, 0),
             relief=np.zeros(size, np.int64),
             touched=np.zeros(size + 8, np.int32),
             is_linked=np.zeros(size, np.int8),
+            refusals=np.zeros(size, np.int32),
             tally=np.array([price[start].sum(), 0, price[start].sum()]),
             best=start.copy(),
             rng=rng,
@@ -83,8 +85,8 @@ class Swapper(Searcher):
             self.state,
             climate._replace(
                 temperature=_HEAT * climate.temperature,
-                rise=climate.rise * K.get("r", 1),
-                decay=climate.decay * K.get("d", 1),
+                rise=climate.rise * _RISE,
+                decay=climate.decay * _DECAY,
             ),
             piece.sweeps,
         )
@@ -131,7 +133,7 @@ class Leveller(Searcher):
             needs=problem.needs.copy(),
             level=level,
             lower=np.bincount(tails[level[problem.graph.items] < level[tails]], minlength=problem.size),
-            penalty=np.ones(problem.size) * K.get("lp", 1),
+            penalty=np.full(problem.size, _LEVELS_FIRST_PENALTY),
             energy=np.zeros(hops.limit + 1),
             best_level=level.copy(),
             best_price=np.array([price[level < hops.limit].sum()]),
@@ -141,7 +143,7 @@ class Leveller(Searcher):
 
     def advance(self, piece: Slice) -> None:
         """A short round must end colder and learn faster, or it leaves too much to the mending."""
-        haste = max(1.0, (2000 / piece.length) ** 0.25)
+        haste = max(1.0, (_LEVELS_LONG_ROUND / piece.length) ** 0.25)
         temperature = _LEVELS_HOT * (_LEVELS_COLD / _LEVELS_HOT) ** piece.progress / haste
         rise = _LEVELS_RISE * haste * (10 if piece.progress > _LEVELS_ENDGAME else 1)
         levels.sweep(self.state, temperature, rise, _LEVEL_SWEEPS * piece.sweeps)

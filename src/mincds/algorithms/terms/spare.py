@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mincds.algorithms.terms.depths import Depths, stays_within_limit
-from mincds.algorithms.terms.detours import BLOCKED, JOINED, Detours, are_joined
+from mincds.algorithms.terms.detours import BLOCKED, FIRST_BUDGET, JOINED, Detours, are_joined
 from mincds.algorithms.terms.relays import Relays, add, beside, remove
 from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.lists import NONE, holds, row
@@ -88,6 +88,16 @@ def list_relays(relays: Relays, ends: Ends, vertex: int) -> int:
 
 @helper
 def keeps_paths(relays: Relays, ends: Ends, gone: int, size: int, most_work: int) -> int:
+    """All pairs get a glance first, since one that is blocked mostly shows at once, while a long way round is dear."""
+    verdict = DOUBTFUL
+    for turn in range(2):
+        if verdict == DOUBTFUL:
+            verdict = _judge_pairs(relays, ends, gone, size, most_work if turn else FIRST_BUDGET)
+    return verdict
+
+
+@helper
+def _judge_pairs(relays: Relays, ends: Ends, gone: int, size: int, most_work: int) -> int:
     """The listed ends begin with the relays. One of the first few survives any failure, so all go through those."""
     verdict = SPARE
     for first in range(ends.paths if relays.degree[gone] >= ends.paths else size):
@@ -98,8 +108,7 @@ def keeps_paths(relays: Relays, ends: Ends, gone: int, size: int, most_work: int
             outcome = are_joined(relays, ends.detours, one, other, ends.havens[gone], ends.paths, most_work)
             if outcome == BLOCKED and ends.is_sure[one] and ends.is_sure[other]:
                 return NEEDED
-            if outcome != JOINED:
-                verdict = DOUBTFUL
-                if most_work < ENDLESS:
-                    return verdict
+            verdict = verdict if outcome == JOINED else DOUBTFUL
+            if verdict == DOUBTFUL and FIRST_BUDGET < most_work < ENDLESS:
+                return verdict
     return verdict

@@ -8,15 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mincds.algorithms.search.anneal import Climate
-from mincds.algorithms.terms.relays import Relays, add, beside, remove
+from mincds.algorithms.terms.relays import Relays, add, beside, pretend, remove
 from mincds.algorithms.terms.spare import SPARE, Ends, keeps_paths, list_relays
 from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.lists import NONE, row
-from mincds.kernels.rng import exponential, random_bits
+from mincds.kernels.rng import below, exponential, random_bits
 from mincds.model.graph import Array
 
 PRICE, LACKING, BEST_PRICE = range(3)
 _TRIES = 3  # members that are tried in exchange for one outsider
+_PATIENCE, _MOST_REFUSALS = 3, 30
 _NEVER = 1 << 60
 
 
@@ -34,6 +35,7 @@ class Swapping(NamedTuple):
     relief: Array  # by member: the part of its loss that the outsider under study would take over
     touched: Array
     is_linked: Array  # to the outsider under study
+    refusals: Array
     tally: Array
     best: Array
     rng: Array
@@ -51,8 +53,8 @@ def sweep(state: Swapping, climate: Climate, sweeps: int) -> None:
         for site in state.sites:
             if not state.relays.member[site]:
                 _visit_outsider(state, site, climate.temperature)
-            elif _change_on_leaving(state, site) <= climate.temperature * exponential(state.rng):
-                _try_to_drop(state, site)
+            else:
+                _visit_member(state, site, climate.temperature * exponential(state.rng))
         _adjust_penalties(state, climate)
         if state.tally[LACKING] == 0 and state.tally[PRICE] < state.tally[BEST_PRICE]:
             state.tally[BEST_PRICE] = state.tally[PRICE]
@@ -113,16 +115,37 @@ def _change_on_leaving(state: Swapping, member: int) -> int:
 
 
 @helper
-def _try_to_drop(state: Swapping, member: int) -> bool:
+def _paths_allow(state: Swapping, member: int) -> bool:
+    """Whether it could leave. One that has often been refused is seldom tried, since a refusal takes longest."""
     relays = state.relays
-    if relays.degree[member] == 0:
+    if relays.degree[member] == 0 or below(state.rng, state.refusals[member] + _PATIENCE) >= _PATIENCE:
         return False
-    remove(relays, member)
+    pretend(relays, member, False)
     verdict = keeps_paths(relays, state.ends, member, list_relays(relays, state.ends, member), state.path_work)
-    add(relays, member)
-    if verdict == SPARE:
-        _toggle(state, member)
+    pretend(relays, member, True)
+    state.refusals[member] = 0 if verdict == SPARE else min(state.refusals[member] + 1, _MOST_REFUSALS)
     return verdict == SPARE
+
+
+@helper
+def _can_replace(state: Swapping, site: int, member: int) -> bool:
+    """Most often the outsider is linked to all relays beside the member, and simply takes its place in each path."""
+    lacking = state.relays.degree[member] == 0
+    for relay in beside(state.relays, member):
+        lacking |= not state.is_linked[relay]
+    if not lacking:
+        return True
+    pretend(state.relays, site, True)
+    can_leave = _paths_allow(state, member)
+    pretend(state.relays, site, False)
+    return can_leave
+
+
+@helper
+def _visit_member(state: Swapping, member: int, allowance: float) -> None:
+    is_cheap = state.loss[member] - state.price[member] <= allowance
+    if is_cheap and _change_on_leaving(state, member) <= allowance and _paths_allow(state, member):
+        _toggle(state, member)
 
 
 @helper
@@ -132,15 +155,18 @@ def _visit_outsider(state: Swapping, site: int, temperature: float) -> None:
         return
     gain, touched = _weigh(state, site)
     allowance = int(temperature * exponential(state.rng)) + gain - state.price[site]
-    candidates = _rank_candidates(state, touched, min(allowance, -1))
-    if candidates == 0 and allowance < 0:
+    leaving = _best_to_leave(state, site, touched, min(allowance, -1))
+    for member in state.touched[:touched]:
+        state.relief[member] = state.is_linked[member] = 0
+    if leaving == NONE and allowance < 0:
         return
     _toggle(state, site)
-    for index in range(candidates):
-        if _try_to_drop(state, state.touched[len(state.touched) - 1 - index]):
-            return
-    if allowance < 0:
-        _toggle(state, site)
+    if leaving != NONE:
+        _toggle(state, leaving)
+        # A member that has become idle goes at once. Left in, it would be swapped along for ever.
+        for member in state.touched[:touched]:
+            if state.relays.member[member] and state.loss[member] == 0:
+                _visit_member(state, member, 0.0)
 
 
 @helper
@@ -169,10 +195,10 @@ def _relieve(state: Swapping, member: int, amount: int, touched: int) -> int:
 
 
 @helper
-def _rank_candidates(state: Swapping, touched: int, allowance: int) -> int:
-    """Lists from the end of `touched` the few members whose leaving is within the allowance, and clears the rest."""
-    found, noise = 0, random_bits(state.rng, 31)
-    while found < _TRIES:
+def _best_to_leave(state: Swapping, site: int, touched: int, allowance: int) -> int:
+    """Of the members whose leaving is within the allowance, the least missed that the outsider can replace."""
+    noise = random_bits(state.rng, 31)
+    for _ in range(_TRIES):
         best, lowest = NONE, allowance + 1
         for member in state.touched[:touched]:
             tie = (member * noise) >> 20 & 63
@@ -180,10 +206,7 @@ def _rank_candidates(state: Swapping, touched: int, allowance: int) -> int:
             change = _change_on_leaving(state, member) + tie if may_be_lower else _NEVER
             if change < lowest:
                 best, lowest = int(np.int64(member)), change
-        if best == NONE:
-            break
-        state.relief[best], state.touched[len(state.touched) - 1 - found] = -_NEVER, best
-        found += 1
-    for member in state.touched[:touched]:
-        state.relief[member] = state.is_linked[member] = 0
-    return found
+        if best == NONE or _can_replace(state, site, best):
+            return best
+        state.relief[best] = -_NEVER
+    return NONE

@@ -79,10 +79,11 @@ const highlight = L.featureGroup();
 function factsOf(node) {
   const facts = [LOOKS[roleOf(node)].words, ...["required", "forbidden", "added", "removed"].filter((key) => flags[key].has(node))];
   const sentences = [facts.join(", ")];
-  if (plan.next[node] >= 0) sentences.push(`${counted(plan.hops[node], "hop")}, by way of ${nameOf(plan.next[node])}`);
+  const distance = plan.hops[node] < 0 ? "in reserve beyond the hop limit" : counted(plan.hops[node], "hop");
+  if (plan.next[node] >= 0) sentences.push(`${distance}, by way of ${nameOf(plan.next[node])}`);
   if (plan.backup[node] >= 0) sentences.push(`second relay: ${nameOf(plan.backup[node])}`);
   if (isRelay(node)) sentences.push(`serves ${counted(plan.load[node], "node")}; its failure cuts off ${plan.cutsOff[node]}`);
-  if (flags.madeUp.has(node)) sentences.push("has no position, and is drawn among its neighbours");
+  if (flags.madeUp.has(node)) sentences.push("has no position, so its place here is made up");
   return [element("h2", [nameOf(node)]), ...sentences.map((sentence) => element("p", [sentence]))];
 }
 
@@ -163,7 +164,7 @@ function setUpLayers() {
   if (isMap) {
     const attribution = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
     const streets = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", { attribution, maxNativeZoom: 19, maxZoom: 22, opacity: 0.7 });
-    addSwitch("street map (online)", streets, false);
+    addSwitch("street map", streets, false);
   }
   sites.addTo(map);
   highlight.addTo(map);
@@ -173,7 +174,7 @@ function setUpTexts() {
   const [headline, ...rest] = plan.summary;
   byId("headline").textContent = nodes.some(isRelay) ? `Backbone of ${headline}` : headline;
   if (plan.outside) rest.push(`${counted(plan.outside, "far node")} outside the first view; zoom out to see all`);
-  if (plan.madeUp.length) rest.push(`${counted(plan.madeUp.length, "node")} without a position, drawn pale among the neighbours`);
+  if (plan.madeUp.length) rest.push(`${counted(plan.madeUp.length, "node")} without a position, drawn pale among their neighbours or in rows below`);
   if (plan.isBackboneOnly) rest.push("the network is too large to show whole, so this is its backbone alone");
   else if (!plan.hasAllLinks) rest.push("there are too many links to show, so these are the ones at a relay");
   if (plan.kind === "layout") rest.push("the nodes have no positions, so this is a layout and not a map");
