@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from mincds.algorithms.search import tuning
+from mincds.algorithms.search.anneal import Climate
 from mincds.algorithms.search.pace import Slice, sweep_seconds
-from mincds.algorithms.search.searchers import climate_at
 from mincds.algorithms.search.state import UNIT, prices_of
 from mincds.algorithms.structure import is_geometric
 from mincds.algorithms.terms import levels, swapping
@@ -18,8 +18,12 @@ from mincds.kernels.lists import NONE, count_items, row_of_each_item
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
-# Against the plain search's climate: swapping does best colder, with penalties that rise and fade much faster.
-_HEAT, _RISE, _DECAY = 0.5, 5, 15
+# Swapping, in the units of the plain search. It does best colder, with penalties that rise and fade much faster: about
+# this many times over in a round. At its end they rise faster still, to leave little to the mending.
+_HOT, _COLD, _RISE = 0.08, 0.0125, 0.08
+_FADINGS, _LEAST_DECAY, _MOST_DECAY = 8, 0.015, 0.04
+# A large set gets only short rounds, and can take another shape in one only if its penalties start low.
+_LARGE_SET, _FIRST_PENALTY_IF_LARGE = 2000, 0.2
 _NEAR_PATH_WORK, _FAR_PATH_WORK = 2048, 16_384  # Detours are shorter in a graph with a layout.
 _LEVELS_HOT, _LEVELS_COLD, _LEVELS_FIRST_PENALTY, _LEVELS_RISE = 0.23, 0.055, 0.5, 0.012
 _LEVELS_ENDGAME, _LEVELS_LONG_ROUND = 0.9, 2000  # After this share of a round, penalties rise ten times as fast.
@@ -55,6 +59,9 @@ class Swapper(Searcher):
         least_links = np.where(problem.needs | start, least_links, problem.failures + 1).astype(np.int32)
         least = np.maximum(demands.cover.least, least_links * problem.needs).astype(np.int32)
         scale = _penalty_scales(demands, price)
+        first_penalty = (
+            _FIRST_PENALTY_IF_LARGE if np.count_nonzero(start & ~fixed) > _LARGE_SET else tuning.FIRST_PENALTY
+        )
         self.state = swapping.Swapping(
             relays=new_relays(problem.graph, start),
             ends=demands.ends._replace(
@@ -66,7 +73,7 @@ class Swapper(Searcher):
             least=least,
             least_links=least_links * np.int32(problem.failures > 0),
             scale=scale,
-            penalty=(scale * tuning.FIRST_PENALTY).astype(np.int64) + 1,
+            penalty=(scale * first_penalty).astype(np.int64) + 1,
             loss=np.where(fixed, _STAYS, 0),
             relief=np.zeros(size, np.int64),
             touched=np.zeros(size + 8, np.int32),
@@ -80,16 +87,11 @@ class Swapper(Searcher):
         self._handed_in_price = self.state.tally[swapping.BEST_PRICE]
 
     def advance(self, piece: Slice) -> None:
-        climate = climate_at(piece.progress, piece.length)
-        swapping.sweep(
-            self.state,
-            climate._replace(
-                temperature=_HEAT * climate.temperature,
-                rise=climate.rise * _RISE,
-                decay=climate.decay * _DECAY,
-            ),
-            piece.sweeps,
-        )
+        endgame = max(0.0, 1 - (1 - piece.progress) / tuning.ENDGAME)
+        decay = 0.0 if endgame else min(max(_FADINGS / piece.length, _LEAST_DECAY), _MOST_DECAY) * (1 - piece.progress)
+        temperature = UNIT * _HOT * (_COLD / _HOT) ** piece.progress
+        climate = Climate(temperature, _RISE * tuning.ENDGAME_RISE**endgame, decay, tuning.LEAST_PENALTY, ration=0)
+        swapping.sweep(self.state, climate, piece.sweeps)
 
     def proposals(self) -> list[Array]:
         has_news = self.state.tally[swapping.BEST_PRICE] < self._handed_in_price
