@@ -95,10 +95,10 @@ def test_the_reason_why_no_backbone_exists():
         ({"require": ["Gaet"]}, "did you mean 'gate'"),
         ({"require": ["gate"], "forbid": ["gate"]}, "both required and forbidden"),
         ({"method": "sema"}, "did you mean 'semo'"),
-        ({"time_limit": math.nan}, "--time-limit"),
-        ({"iterations": "n4"}, "--iterations"),
-        ({"seed": -1}, "--seed"),
-        ({"least_change": True}, "needs --start"),
+        ({"time_limit": math.nan}, "`time_limit`"),
+        ({"iterations": "n4"}, "`iterations`"),
+        ({"seed": -1}, "`seed`"),
+        ({"least_change": True}, "needs `start`"),
     ],
 )
 def test_bad_options_name_their_cause(options, message):
@@ -110,7 +110,7 @@ def test_weights_are_ignored_with_a_notice(caplog):
     graph = nx.complete_graph(3)
     nx.set_node_attributes(graph, {0: 5, 1: 0.5, 2: 3}, "weight")
     assert mincds.solve(graph).cost == 1
-    assert "--cost weight" in caplog.text
+    assert "`cost` 'weight'" in caplog.text
     assert mincds.solve(graph, cost="weight").backbone == [1]
 
 

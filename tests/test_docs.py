@@ -37,7 +37,10 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
             names = example.globs
 
 
-@pytest.mark.parametrize("module", ["api", "dropin", "io.read"])
+@pytest.mark.parametrize(
+    "module",
+    ["api", "dropin", "io.read", "io.solutions", "model.graph", "experiments.batch", "plot.drawing", "plot.charts"],
+)
 def test_docstrings(module):
     outcome = doctest.testmod(importlib.import_module(f"mincds.{module}"))
     assert outcome.attempted > outcome.failed == 0

@@ -58,3 +58,9 @@ def test_it_grows_the_tree_that_networkx_grows_and_so_is_never_larger(graph):
     theirs = nx.connected_dominating_set(graph)
     assert vertices_in(grown_backbone(make_lists(*networkx_rows(graph)[1:]))) == theirs
     assert len(mincds.connected_dominating_set(graph)) <= len(theirs)
+
+
+def test_the_backend_keyword():
+    assert mincds.connected_dominating_set(nx.path_graph(3), backend="networkx") == {1}
+    with pytest.raises(ImportError, match="nowhere"):
+        mincds.connected_dominating_set(nx.path_graph(3), backend="nowhere")

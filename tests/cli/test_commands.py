@@ -3,6 +3,7 @@ import os
 import pty
 import resource
 import signal
+import time
 
 import networkx as nx
 import numpy as np
@@ -22,7 +23,7 @@ def test_solve_then_verify(cli, write, tmp_path):
     assert record == json.loads((tmp_path / "r.json").read_text())
     assert record.keys() >= PROMISED_KEYS
     assert (done.returncode, record["size"], record["front"][-1]) == (0, 3, [2, 3])
-    assert cli("verify", "ring.txt", "r.json").stdout == "valid: a backbone of 3 vertices\n"
+    assert cli("verify", "ring.txt", "r.json").stdout.startswith("valid: a backbone of 3 vertices\n")
 
 
 def test_verify_names_the_faults(cli, write):
@@ -47,6 +48,13 @@ def test_no_backbone_is_status_1(cli):
         (["solve", "ring.txt", "--output", "ring.txt"], "it is an input"),
         (["solve", "ring.txt", "--output", "r.sol"], "vertex numbers"),
         (["solve", "ring.txt", "--plot", "r.bmp"], ".png, .svg, .pdf"),
+        (["solve", "ring.txt", "--plot", "ring.txt"], "it is an input"),
+        (["solve", "ring.txt", "--output", "r.geojson"], "no latitude and longitude"),
+        (["solve", "ring.txt", "--checkpoint", "r.csv"], "a checkpoint is a .json"),
+        (["solve", "ring.txt", "--failures", "3"], "--failures takes a whole number, from 0 to 2"),
+        (["solve", "ring.txt", "--assign", "near"], "'nearest' or 'balanced'"),
+        (["solve", "ring.txt", "--gateway", "a", "--root", "b"], "--root must be a gateway"),
+        (["solve", "ring.txt", "--where", "snr>3"], "SUBJECT:CONDITION"),
         (["generate", "ba", "3", "--output", "g.txt"], "4 or more"),
     ],
 )
@@ -106,6 +114,7 @@ def _wait_for(terminal, words):
     [
         (["--time-limit", 250], signal.SIGINT),
         (["--method", "exact"], signal.SIGTERM),
+        (["--time-limit", 250, "--failures", 1], signal.SIGHUP),
         (["--method", "semo", "--start", "greedy"], signal.SIGINT),
     ],
 )
@@ -129,3 +138,77 @@ def test_a_long_run_is_announced_and_a_pipe_gets_no_bar(start_cli, tmp_path):
     assert "will take about" in line
     assert "--method auto" in line
     assert "\x1b" not in line
+
+
+def test_a_closed_terminal_keeps_the_best(start_cli, tmp_path):
+    nx.write_edgelist(graph := nx.random_regular_graph(6, 2000, seed=1), tmp_path / "g.txt")
+    terminal, its_end = pty.openpty()
+    streams = {"stdout": its_end, "stderr": its_end, "env": os.environ | {"TERM": "xterm"}}
+    process = start_cli("solve", "g.txt", "--time-limit", 250, "-o", "r.json", **streams)
+    os.close(its_end)
+    _wait_for(terminal, b"bound")
+    os.close(terminal)
+    process.send_signal(signal.SIGHUP)
+    assert process.wait(60) == 130
+    assert mincds.verify(graph, tmp_path / "r.json").valid
+
+
+def test_a_killed_run_goes_on_from_its_checkpoint(cli, start_cli, tmp_path):
+    nx.write_edgelist(nx.random_regular_graph(6, 2000, seed=1), tmp_path / "g.txt")
+    process = start_cli("solve", "g.txt", "--time-limit", 250, "--checkpoint", "c.json")
+    while process.poll() is None and not (tmp_path / "c.json").exists():
+        time.sleep(0.02)
+    process.kill()
+    kept = mincds.read_result(tmp_path / "c.json")
+    assert cli("solve", "g.txt", "--start", "c.json", "--checkpoint", "c.json", "--iterations", 1).returncode == 0
+    assert mincds.read_result(tmp_path / "c.json").size <= kept.size
+
+
+@pytest.mark.parametrize("option", ["--output", "--plot"])
+def test_the_file_behind_standard_input_is_not_overwritten(start_cli, write, option):
+    path = write("g.svg" if option == "--plot" else "g.txt", RING)
+    with path.open() as stream:
+        assert start_cli("solve", "-", option, path.name, stdin=stream).wait(60) == 2
+    assert path.read_text() == RING
+
+
+@pytest.mark.parametrize("arguments", [["solve", "g.txt"], ["info", "g.txt"], ["--help"]])
+def test_a_closed_pipe_is_no_fault(start_cli, write, arguments):
+    write("g.txt", RING)
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = start_cli(*arguments, stdout=writer)
+    os.close(writer)
+    assert (process.wait(120), "rror" in process.stderr.read()) == (0, False)
+
+
+@pytest.mark.parametrize("module", ["typer", "numba"])
+def test_ctrl_c_during_start_up_prints_no_traceback(cli, write, module):
+    hook = f"import os, sys; sys.addaudithook(lambda event, on: event == 'import' and on[0] == {module!r} and os.kill(os.getpid(), 2))"
+    environment = os.environ | {"PYTHONPATH": str(write("hook/sitecustomize.py", hook).parent)}
+    assert (
+        cli("solve", "-", stdin=RING, env=environment, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)).returncode
+        == 130
+    )
+
+
+def test_verify_names_a_failure_and_whom_it_cuts_off(cli, write):
+    done = cli("verify", "-", write("s.txt", "a\nb\nc\n"), "--failures", 1, "--gateway", "a", stdin=RING)
+    assert (done.returncode, "cut off by the failure of b (2): c, d" in done.stdout) == (1, True)
+    assert "single points of failure: 3 of 3 relays" in done.stdout
+
+
+def test_info_lists_what_could_be_filtered_on_and_what_was(cli):
+    table = "from,to,type,snr\na,b,wifi,3\nb,c,vpn,\nc,d,wifi,-9.5\nd,a,wifi,0\n"
+    shown = cli("info", "-", "--where", "link:type=wifi", stdin=table).stdout
+    assert all(
+        line in shown for line in ("type: wifi (3), vpn (1)", "snr: -9.5 to 3; 1 missing", "dropped 1 of 4 links")
+    )
+    facts = json.loads(cli("info", "-", "--radius", 1, "--json", stdin="x,y\n0,0\n3,4\n3,5\n").stdout)
+    assert facts["connecting_radius"] == 5
+
+
+def test_the_help_is_grouped_by_topic(cli):
+    shown = cli("solve", "--help").stdout
+    marks = ["Reading:", "--where", "Terms:", "--failures", "Effort:", "--time-limit", "Output:", "--plot", "Examples:"]
+    assert sorted(marks, key=shown.index) == marks

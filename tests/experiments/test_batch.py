@@ -45,7 +45,7 @@ def test_more_seeds_graphs_and_methods_extend_a_batch(graph_folder, tmp_path):
 def test_changed_options_changed_inputs_and_a_second_batch_are_refused(graph_folder, tmp_path):
     folder = tmp_path / "out"
     mincds.batch(graph_folder, folder, **QUICK)
-    with pytest.raises(mincds.InputError, match="--iterations '3000'"):
+    with pytest.raises(mincds.InputError, match="`iterations` '3000'"):
         mincds.batch(graph_folder, folder, iterations=5)
     with claimed(folder), pytest.raises(mincds.InputError, match="another batch is running"):
         mincds.batch(graph_folder, folder, **QUICK)
@@ -113,3 +113,13 @@ def test_a_batch_folder_of_format_1_opens_whole_and_extends(tmp_path):
     assert _rows(copy / "batch" / "runs.csv")[:2] == before
     assert [mincds.read_result(copy / "batch" / run["result"]).size for run in report.runs] == [3] * 4
     assert json.loads((FORMAT_1 / "batch" / "manifest.json").read_text())["format_version"] == 1
+
+
+def test_terms_reach_each_run_and_are_part_of_the_batch(graph_folder, tmp_path):
+    terms = {"gateways": ["1", "2"], "max_hops": 6, "failures": 1, "methods": "greedy"}
+    report = mincds.batch(graph_folder, tmp_path / "out", **terms)
+    result = mincds.read_result(tmp_path / "out" / report.runs[0]["result"])
+    assert (result.gateways, result.max_hops, result.failures) == (["1", "2"], 6, 1)
+    assert mincds.batch(graph_folder, tmp_path / "out", cover=1, **terms).runs == report.runs
+    with pytest.raises(mincds.InputError, match="`max_hops` '6'"):
+        mincds.batch(graph_folder, tmp_path / "out", **terms | {"max_hops": 5})

@@ -7,6 +7,8 @@ from mincds.kernels import compiled
 COUNT_LATE_COMPILATIONS = """
 import gc, numba, networkx, mincds
 from mincds.experiments.generators import generate
+from mincds.io.objects import as_graph
+from mincds.model.terms.request import terms_of
 from mincds.solving.warmup import warm_up
 
 def versions():
@@ -15,11 +17,18 @@ def versions():
 
 for method in ("exact", "semo", "gsemo"):
     warm_up(method)
+MIXES = [{"failures": 2}, {"cover": 2, "gateways": [0]}, {"max_hops": 9}, {"max_hops": 6, "gateways": [0]}, {"failures": 1, "max_hops": 9, "gateways": [0, 5]}]
+MIXES += [mix | {"optional": range(10, 30)} for mix in [{}, *MIXES]]
+for terms in MIXES:
+    warm_up("exact", terms_of(as_graph(networkx.path_graph(36)), terms))
 before = versions()
 for graph in (generate("udg", 6000), generate("er", 200), networkx.gnp_random_graph(60, 0.03, seed=1)):
     mincds.solve(graph, iterations=500_000, workers=2, forbid=[7])
     mincds.solve(graph, "gsemo", iterations=100, start="greedy")
 mincds.solve(networkx.grid_2d_graph(5, 5), "exact", cost=[1.5] * 25)
+for terms in MIXES:
+    grid = networkx.convert_node_labels_to_integers(networkx.triangular_lattice_graph(5, 10))
+    mincds.solve(grid, "exact", iterations=2000, time_limit=0.3, forbid=[14], skip_unreachable=True, **terms)
 print(sorted(name for name, _ in versions() - before))
 """
 
@@ -31,12 +40,14 @@ def test_nothing_compiles_on_the_clock():
 
 def test_a_change_in_any_kernel_file_moves_the_cache(monkeypatch, write, tmp_path):
     monkeypatch.setattr(compiled, "_PACKAGE", tmp_path)
-    write("io/tables/scan.py", "")
     digests = set()
-    for source in ("x = 1", "x = 2"):
-        write("algorithms/search/callee.py", source)
+    for name in ("algorithms/search/tuning.py", "kernels/lists.py", "io/tables/scan.py", "plans/assignment.py"):
+        write(
+            name,
+            "x = 1" if name.startswith(("algorithms", "kernels")) else "from mincds.kernels.compiled import kernel",
+        )
         digests.add(compiled._source_digest.__wrapped__())
-    assert len(digests) == 2
+    assert len(digests) == 4
 
 
 def test_a_damaged_cache_costs_only_a_compilation(cli, tmp_path):

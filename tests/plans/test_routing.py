@@ -3,12 +3,13 @@ from collections import Counter
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import mincds
 
-from strategies import graphs
+from oracles import Network
+from strategies import graphs, graphs_with_any_terms
 
 
 @given(graphs(most=25) | graphs(connected=False), st.none() | st.just(0))
@@ -43,3 +44,48 @@ def test_the_critical_vertices_are_the_cut_vertices(graph):
 def test_a_result_of_another_graph_is_refused():
     with pytest.raises(mincds.InputError, match="not a valid backbone"):
         mincds.routes(nx.path_graph(9), mincds.solve(nx.path_graph(4)))
+
+
+@given(graphs_with_any_terms(most=16))
+def test_nearest_routes_are_the_shortest_over_the_backbone(case):
+    graph, terms = case
+    result = mincds.solve(graph, "greedy", skip_unreachable=True, **terms)
+    assume(result.size)
+    routes, network = mincds.routes(graph, result, assign="nearest"), Network(graph, **terms)
+    least, needs = network.hops(routes.roots, result.backbone), network.needs - set(result.unreachable)
+    assert routes.served_by.keys() == needs | set(result.backbone)
+    assert not terms["gateways"] or set(routes.roots) == set(terms["gateways"])
+    for vertex in needs:
+        assert routes.hops[vertex] == least[vertex] == least.get(routes.next_hop[vertex], -1) + 1
+        assert routes.root[vertex] in routes.roots
+        assert not (terms["gateways"] and terms["max_hops"]) or routes.hops[vertex] <= terms["max_hops"]
+    for vertex, backup in routes.backup.items():
+        assert backup in set(graph[vertex]) & set(result.backbone) - {routes.next_hop[vertex]}
+
+
+@given(graphs(4, 11))
+def test_the_load_is_level_among_the_nearest(graph):
+    result = mincds.solve(graph, "greedy", gateways=[0])
+    routes = mincds.routes(graph, result)
+    outsiders = set(graph) - set(result.backbone)
+    choices = [
+        [relay for relay in set(graph[vertex]) - outsiders if routes.hops[relay] < routes.hops[vertex]]
+        for vertex in outsiders
+    ]
+    assert max(routes.load.values()) == min(
+        max(Counter(servers).values(), default=0) for servers in itertools.product(*choices)
+    )
+
+
+def test_a_plain_list_of_relays_has_routes():
+    assert mincds.routes(nx.path_graph(5), [1, 2, 3]).hops == {0: 2, 1: 1, 2: 0, 3: 1, 4: 2}
+
+
+def test_a_repair_names_the_sites_that_are_cut_off():
+    graph = nx.path_graph(6)
+    earlier = mincds.solve(graph)
+    graph.remove_node(4)
+    result = mincds.solve(graph, start=earlier, least_change=True)
+    assert "cut off from the main network (1): 5" in result.summary()
+    assert mincds.routes(graph, result).root[5] == 5
+    assert not mincds.solve(graph, start=earlier, gateways=[0]).feasible

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import mincds
-from mincds.cli import solve as solve_command
+from mincds.cli import files
 from mincds.io.objects import as_graph
 from mincds.plot import figure, layout
 
@@ -63,5 +63,42 @@ def test_too_large_a_layout_is_announced_before_the_solve(caplog):
 
 def test_a_failed_picture_is_only_reported(monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(figure, "save_picture", lambda *_: 1 / 0)
-    assert not solve_command._draw(solve_command.Files(plot=tmp_path / "p.png"), None, None)
+    assert not files.draw(files.Files(plot=tmp_path / "p.png"), None, mincds.solve([(1, 2)]), lambda _: None)
     assert "the picture failed" in capsys.readouterr().err
+
+
+def _placed(graph, points):
+    nx.set_node_attributes(graph, dict(zip(graph, points, strict=True)), "pos")
+    return graph
+
+
+def test_each_role_and_change_has_its_own_mark():
+    graph = _placed(nx.path_graph(7), [(vertex, 0) for vertex in range(7)])
+    graph.add_edge(0, 7)
+    graph.nodes[7]["pos"] = 7, 0
+    result = mincds.solve(graph, gateways=[0], optional=[7], max_hops=3, skip_unreachable=True, start=[0, 1, 7])
+    marks = {
+        label: points[:, 0].tolist()
+        for label, points in _marks(mincds.plot.network(graph, result, Figure().add_subplot())).items()
+    }
+    expected = {"gateway": [0], "unused candidate": [7], "unreachable": [4, 5, 6], "added": [2], "removed": [7]}
+    assert marks.items() >= (expected | {"single point of failure": [0, 1, 2]}).items()
+
+
+def test_far_nodes_do_not_set_the_scale_and_relays_are_named():
+    grid = nx.grid_2d_graph(15, 15)
+    grid.add_edge((0, 0), (900, 900))
+    graph = _placed(grid, list(grid))
+    result = mincds.solve(graph, "greedy")
+    ax = mincds.plot.network(graph, result, Figure().add_subplot())
+    texts = [text.get_text() for text in ax.texts]
+    assert ax.get_xlim()[1] < 30
+    assert texts[0].endswith("1 far outside")
+    assert len(texts) > 10
+    assert set(texts[1:]) <= set(map(str, result.backbone))
+
+
+def test_a_letter_that_no_font_has_is_reported(caplog):
+    graph = [("a", "\U0010fffd"), ("\U0010fffd", "b")]
+    mincds.plot.network(graph, mincds.solve(graph), Figure().add_subplot())
+    assert "no installed font has" in caplog.text

@@ -136,9 +136,9 @@ def test_rival_pieces_each_of_which_could_serve(terms, cost):
 
 def test_a_slack_hop_limit_costs_nothing():
     graph = generate("udg", 300)
-    plain = mincds.solve(graph, require="1", iterations=60_000)
-    limit = max(mincds.routes(graph, plain, root="1", assign="nearest").hops.values())
-    assert mincds.solve(graph, gateways="1", max_hops=limit + 20, iterations=60_000).size <= plain.size + 1
+    plain = mincds.solve(graph, gateways="1", iterations=60_000)
+    limit = max(mincds.routes(graph, plain).hops.values())
+    assert mincds.solve(graph, gateways="1", max_hops=limit, iterations=60_000).size <= plain.size
 
 
 def test_nobody_to_serve_needs_no_relay():

@@ -1,0 +1,120 @@
+"""The map in real headless Chromium."""
+
+import json
+import shutil
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from selenium import webdriver
+from selenium.webdriver import ActionChains, Keys
+
+import mincds
+from mincds.experiments.generators import generate
+from mincds.io.objects import as_graph
+from mincds.plot import page
+from mincds.plot.figure import save_picture
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "meshviewer.json"
+HOSTILE = ["</script><img src=x onerror=alert(1)>", "<b>bold</b>", "$plan ${x}", "<!--", "名前"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program, driver = shutil.which("chromium"), shutil.which("chromedriver")
+    if not (program and driver):
+        pytest.skip("needs Debian's packages chromium and chromium-driver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = program
+    # No name resolves, so not even a faulty page could reach the network.
+    for argument in ("--headless", "--no-sandbox", "--window-size=1200,800", "--host-resolver-rules=MAP * ~NOTFOUND"):
+        options.add_argument(argument)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Opens the page of a result. By the end of the test it must have asked for nothing, and logged no error."""
+
+    def open_page(graph, result):
+        save_picture(tmp_path / "plan.html", as_graph(graph), result)
+        browser.get_log("performance")
+        browser.get((tmp_path / "plan.html").as_uri())
+
+    yield open_page
+    events = [json.loads(entry["message"])["message"] for entry in browser.get_log("performance")]
+    asked = {event["params"]["request"]["url"] for event in events if event["method"] == "Network.requestWillBeSent"}
+    assert {url for url in asked if not url.startswith("data:")} == {(tmp_path / "plan.html").as_uri()}
+    assert [entry for entry in browser.get_log("browser") if entry["level"] == "SEVERE"] == []
+
+
+def _point_at(browser, name):
+    script = "const at = map.latLngToContainerPoint(plan.points[plan.names.indexOf(arguments[0])]).subtract(map.getSize().divideBy(2)); return [at.x, at.y]"
+    return ActionChains(browser, duration=50).move_to_element_with_offset(
+        browser.find_element("id", "map"), *map(round, browser.execute_script(script, name))
+    )
+
+
+def _listed(browser, list_id):
+    return [
+        button.get_attribute("textContent") for button in browser.find_elements("css selector", f"#{list_id} button")
+    ]
+
+
+def test_a_click_shows_the_route_and_who_loses_service(browser, show):
+    graph = nx.Graph([("gate", "mill"), ("mill", "pond"), ("pond", "silo"), ("pond", "well"), ("gate", "barn")])
+    for step, name in enumerate(graph):
+        graph.nodes[name].update(lat=47 + step % 2 / 1000, lon=8 + step / 1000)
+    show(graph, mincds.solve(graph, gateways="gate"))
+    _point_at(browser, "mill").click().perform()
+    assert _listed(browser, "lost") == ["pond", "silo", "well"]
+    _point_at(browser, "silo").click().perform()
+    assert (_listed(browser, "route"), _listed(browser, "lost")) == (["silo", "pond", "mill", "gate"], [])
+    assert "3 hops" in browser.find_elements("class name", "leaflet-tooltip")[-1].get_attribute("textContent")
+    assert browser.find_element("class name", "leaflet-control-scale").text.endswith(" m")
+    assert not browser.find_element("name", "street map").is_selected()
+
+
+@pytest.mark.parametrize("terms", [{}, {"gateways": ["1", "2"]}, {"optional": list(map(str, range(1, 250)))}])
+def test_the_page_counts_the_losses_as_the_result_does(browser, show, terms):
+    graph = generate("udg", 300)
+    result = mincds.solve(graph, "greedy", **terms)
+    show(graph, result)
+    counts = browser.execute_script(
+        "return nodes.filter(isRelay).map((node) => [plan.names[node], cutOffBy(node).length])"
+    )
+    assert {name: count for name, count in counts if count} == {name: count for name, count, _ in result.weak_points}
+
+
+def test_names_stay_text_and_can_be_searched(browser, show):
+    graph = nx.path_graph(HOSTILE)
+    show(graph, mincds.solve(graph, start=HOSTILE[:2]))
+    browser.find_element("id", "search").send_keys("onerror", Keys.ENTER)
+    assert browser.find_element("css selector", "#selection h2").text == HOSTILE[0]
+    assert browser.find_elements("css selector", "img, aside b") == []
+    for layer in ("links", "routes", "weak points", "changes"):
+        browser.find_element("name", layer).click()
+    assert browser.execute_script("return Object.values(layers).some((layer) => map.hasLayer(layer))") is False
+
+
+def test_a_node_is_found_by_its_label(browser, show):
+    graph = mincds.read_graph(EXAMPLE)
+    show(graph, mincds.solve(graph, "greedy"))
+    browser.find_element("id", "search").send_keys("bakery")
+    assert _listed(browser, "found") == ["bakery (02c0de000005)"]
+
+
+def test_a_vast_network_shows_its_backbone_alone(browser, show, monkeypatch):
+    monkeypatch.setattr(page, "MOST_NODES", 100)
+    result = mincds.solve(graph := generate("udg", 300), "greedy")
+    show(graph, result)
+    assert browser.execute_script("return plan.names") == result.backbone
+    assert "backbone alone" in browser.find_element("id", "summary").text
+
+
+def test_a_run_without_a_backbone_shows_the_reason(browser, show):
+    graph = nx.path_graph(5)
+    show(graph, mincds.solve(graph, gateways=[0], max_hops=1))
+    assert "4 hops reach all" in browser.find_element("id", "headline").text
