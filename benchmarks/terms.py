@@ -70,7 +70,8 @@ def main():
     ratios, gaps = [row["mincds"] / row["known"] for row in rows], [1 - row["bound"] / row["mincds"] for row in rows]
     better, worse = sum(ratio < 1 for ratio in ratios), sum(ratio > 1 for ratio in ratios)
     remarks = [
-        f"{better} better, {len(rows) - better - worse} equal, {worse} worse; mean ratio {statistics.fmean(ratios):.4f}.",
+        f"{better} better, {len(rows) - better - worse} equal, {worse} worse; "
+        f"mean ratio {statistics.fmean(ratios):.4f}.",
         f"Proven: {gaps.count(0)} of {len(rows)}; mean gap {statistics.fmean(gaps):.1%}.",
     ]
     common.report(rows, remarks)

@@ -75,7 +75,7 @@ def test_keys_and_columns(cli, tmp_path):
     stored, ring = json.loads((FORMAT_1 / "result.json").read_text()), FORMAT_1 / "ring.csv"
     assert mincds.read_result(FORMAT_1 / "result.json").to_dict().items() >= stored.items()
     assert json.loads(cli("solve", ring, "--json", "-o", "r.csv").stdout).keys() >= stored.keys()
-    assert (tmp_path / "r.csv").read_text().startswith("vertex,backbone,served_by,next_hop,hops,load,")
+    assert (tmp_path / "r.csv").read_text("utf-8-sig").startswith("vertex,backbone,served_by,next_hop,hops,load,")
     info_keys = {
         "format",
         "encoding",

@@ -50,14 +50,14 @@ def solve(
     """Finds a small backbone: connected in each component, with every other node one hop away.
 
     `graph` is what `read_graph` returns, a path, a networkx graph, an adjacency matrix, a pandas frame or a collection
-    of edges; it is not changed. "auto" has a first answer in O(m log n) and improves it, "exact" goes on to a proof, and
-    "greedy" makes one pass. "semo" and "gsemo" are Algorithm 1 of Zhu, Ran, Zhang and Du, *Performance Guaranteed
+    of edges; it is not changed. "auto" has a first answer in O(m log n) and improves it, "exact" goes on to a proof,
+    and "greedy" makes one pass. "semo" and "gsemo" are Algorithm 1 of Zhu, Ran, Zhang and Du, *Performance Guaranteed
     Evolutionary Algorithm for Minimum Connected Dominating Set*; they need O(n³) iterations and take no terms.
 
     Effort:
         time_limit, iterations: end the search. With neither, it takes about 4 s at the most.
         seed, workers: with `iterations`, they decide the result.
-        start: a backbone to go on from or to repair, or "greedy". With `least_change`, as few relays as can be are added.
+        start: a backbone to go on from or to repair, or "greedy". `least_change` adds as few relays as it can.
         callback: is given a `Progress` at each cheaper backbone. A true return stops the run.
 
     Terms:
@@ -90,9 +90,9 @@ def solve(
 def verify(graph: GraphLike, backbone: Backbone | None, **terms: Unpack[TermOptions]) -> Verdict:
     """Checks a backbone against the definition of each term, and finds its weak points.
 
-    `backbone` is a collection of names, a `Result`, or the path of a file that `mincds solve` wrote. The terms are those
-    of `solve`. A result, also as a .json file, is checked against its own unless others are given; only its costs must
-    be given again. It takes near-linear time, but for two failures and for a hop limit between all pairs.
+    `backbone` is a collection of names, a `Result`, or the path of a file that `mincds solve` wrote. The terms are
+    those of `solve`. A result, also as a .json file, is checked against its own unless others are given; only its costs
+    must be given again. It takes near-linear time, but for two failures and for a hop limit between all pairs.
 
     >>> verify([(1, 2), (2, 3), (3, 4)], [2]).undominated
     [4]
@@ -131,8 +131,8 @@ def write_result(
 ) -> None:
     """Writes a result in the form that the extension names. The file is replaced whole or not at all.
 
-    .json holds all of it, and .txt and .sol the backbone. Given the graph, .csv, .graphml, .gexf, .geojson and .kml hold
-    the routes too; `root` and `assign` are as in `routes`.
+    .json holds all of it, and .txt and .sol the backbone. Given the graph, .csv, .graphml, .gexf, .geojson and .kml
+    hold the routes too; `root` and `assign` are as in `routes`.
 
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:

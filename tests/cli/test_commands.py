@@ -184,7 +184,8 @@ def test_a_closed_pipe_is_no_fault(start_cli, write, arguments):
 
 @pytest.mark.parametrize("module", ["typer", "numba"])
 def test_ctrl_c_during_start_up_prints_no_traceback(cli, write, module):
-    hook = f"import os, sys; sys.addaudithook(lambda event, on: event == 'import' and on[0] == {module!r} and os.kill(os.getpid(), 2))"
+    hook = "import os, sys; "
+    hook += f"sys.addaudithook(lambda e, on: e == 'import' and on[0] == {module!r} and os.kill(os.getpid(), 2))"
     environment = os.environ | {"PYTHONPATH": str(write("hook/sitecustomize.py", hook).parent)}
     assert (
         cli("solve", "-", stdin=RING, env=environment, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)).returncode

@@ -64,7 +64,8 @@ WITH_LINKS = {
     "mapping": json.dumps({"a": ["b"], "b": ["c", "d"]}),
     "olsr": json.dumps({"topology": [{"lastHopIP": u, "destinationIP": v} for u, v in LINKS]}),
     "geojson": _collection(*POINTS, *LINES),
-    "dot": '/* made */ strict digraph "t" { rankdir=LR; node [shape=box]\n a:p:n -> "b" [label=<<b>x</b>>]; // c -> a\n b -> {c; d} }',
+    "dot": '/* made */ strict digraph "t" { rankdir=LR; node [shape=box]\n'
+    ' a:p:n -> "b" [label=<<b>x</b>>]; // c -> a\n b -> {c; d} }',
     "adjlist": "# networkx\na b\nb c d\nc\nd\n",
     "pointers": "a: b\nb: a, c, d\n",
     "sif": "a\tlink\tb\nb\tlink\tc\td\n",

@@ -35,7 +35,8 @@ NUMBERED_LINKS = [{"source": 1, "target": 2}, {"source": 2, "target": 0}]
                 "links": [{"source": 1, "target": 2.0}, {"source": 2, "target": 3}],
             }
         ),
-        '<graphml xmlns="g" xmlns:o="other"><graph><node id="1"><data key="k"><node id="inner"/></data></node><node id="2"/>'
+        '<graphml xmlns="g" xmlns:o="other"><graph>'
+        '<node id="1"><data key="k"><node id="inner"/></data></node><node id="2"/>'
         '<o:node id="x"/><node xmlns="other" id="y"/><node id="box"><graph><node id="3"/></graph></node>'
         '<edge source="1" target="2"/><edge source="2" target="3"/></graph></graphml>',
     ],
@@ -62,9 +63,11 @@ def test_a_two_mode_matrix_has_a_row_for_each_of_the_first_mode():
 
 
 def test_yeds_labels_name_the_vertices_and_its_ids_still_find_them():
-    node = '<node id="n{}"><data key="d"><y:ShapeNode><y:NodeLabel>{}<y:LabelModel/></y:NodeLabel></y:ShapeNode></data></node>'
+    label = "<y:ShapeNode><y:NodeLabel>{}<y:LabelModel/></y:NodeLabel></y:ShapeNode>"
+    node = '<node id="n{}"><data key="d">' + label + "</data></node>"
     graph = read(
-        f'<graphml><graph>{node.format(0, "barn")}{node.format(1, "mill")}<edge source="n0" target="n1"/></graph></graphml>'
+        f"<graphml><graph>{node.format(0, 'barn')}{node.format(1, 'mill')}"
+        '<edge source="n0" target="n1"/></graph></graphml>'
     )
     assert (graph.names, mincds.solve(graph, require="n1").backbone) == (["barn", "mill"], ["mill"])
 

@@ -51,7 +51,9 @@ def show(browser, tmp_path):
 
 
 def _point_at(browser, name):
-    script = "const at = map.latLngToContainerPoint(plan.points[plan.names.indexOf(arguments[0])]).subtract(map.getSize().divideBy(2)); return [at.x, at.y]"
+    script = """const point = map.latLngToContainerPoint(plan.points[plan.names.indexOf(arguments[0])]);
+        const at = point.subtract(map.getSize().divideBy(2));
+        return [at.x, at.y]"""
     return ActionChains(browser, duration=50).move_to_element_with_offset(
         browser.find_element("id", "map"), *map(round, browser.execute_script(script, name))
     )

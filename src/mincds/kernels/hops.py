@@ -45,7 +45,7 @@ class _Wave(NamedTuple):
 
 
 def farthest_terminals(graph: Lists, inner: Array, terminals: Array, component: Array, enough: int = FAR) -> Array:
-    """For each terminal, the hops to the farthest other that it reaches. It may stop once one has more than `enough`."""
+    """For each terminal, the hops to the farthest other that it reaches. It may stop once one exceeds `enough`."""
     sources = np.flatnonzero(terminals)
     sources = sources[np.argsort(component[sources], kind="stable")]
     rank = np.arange(len(sources)) - np.searchsorted(component[sources], component[sources])

@@ -172,7 +172,7 @@ def with_hub(graph: Lists, spokes: Array) -> Lists:
 
 
 def permuted(graph: Lists, order: Array) -> Lists:
-    """Whole components of a graph, renumbered in this order. It reads the graph once, where `renamed_graph` does twice."""
+    """Whole components of a graph, renumbered in this order. It reads the graph once; `renamed_graph` does twice."""
     starts = np.append(0, np.cumsum(row_lengths(graph)[order])).astype(np.int32)
     items = np.empty(starts[-1], np.int32)
     _gather(graph, order.astype(np.int32), inverse(order, row_count(graph)), starts, items)

@@ -60,9 +60,8 @@ def _no_gateway_causes(scope: Scope) -> list[str]:
 def _forbidden_causes(scope: Scope) -> list[str]:
     graph, forbidden = scope.terms.graph, scope.terms.forbidden
     if len(walled_in := np.flatnonzero(scope.hopeless & ~beside(graph, ~forbidden))):
-        return [
-            f"these cannot be reached, as they and all their neighbours are forbidden: {listed(names_at(graph, walled_in))}"
-        ]
+        names = listed(names_at(graph, walled_in))
+        return [f"these cannot be reached, as they and all their neighbours are forbidden: {names}"]
     piece = pieces_of(graph, ~forbidden)
     stranded = ~forbidden & np.isin(piece, piece[beside(graph, scope.hopeless & forbidden) | scope.hopeless])
     cutting = listed(names_at(graph, np.flatnonzero(_forbidden_between(scope, piece, stranded)))) or "others"

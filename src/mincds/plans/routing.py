@@ -51,7 +51,7 @@ class Plan:
 
     @cached_property
     def backup(self) -> Array:
-        """A second relay beside each vertex: one that does not lead straight back if there is one, and then the nearest."""
+        """A second relay beside each vertex: the nearest, but first one that does not lead straight back."""
         vertex, relay = row_of_each_item(self.scope.links), self.scope.links.items.view(np.int32)
         is_other = self.member[relay] & (relay != self.next_hop[vertex]) & (self.next_hop[vertex] != NONE)
         vertex, relay = vertex[is_other], relay[is_other]

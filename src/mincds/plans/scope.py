@@ -139,7 +139,9 @@ def _scope_for(terms: Terms, needs: Array) -> Scope:
     home[piece] = component
     can_serve = (served == wanted[home]) & (served > 0)
     required = np.bincount(piece[terms.required], minlength=len(served))
-    by_merit = np.lexsort((-served[:-1], -required[:-1], ~can_serve[:-1]))
+    # Where none can serve all, a complaint names those outside the largest piece, and a plan takes the most useful.
+    worth = served[:-1] if terms.skip_unreachable or terms.optional.any() else np.bincount(piece[piece != NONE])
+    by_merit = np.lexsort((-worth, -required[:-1], ~can_serve[:-1]))
     is_best = np.isin(piece, by_merit[np.unique(home[by_merit], return_index=True)[1]])
     return Scope(terms, needs, np.where(can_serve[piece], piece, NONE), needs & ~beside(graph, is_best), nobody)
 

@@ -29,7 +29,7 @@ class Posed(NamedTuple):
 
 
 def posed(scope: Scope, critical: Array) -> Posed:
-    """Vertices that neither need service nor can relay are left out, and each rival piece gets a component of its own."""
+    """Vertices that neither need service nor can relay are left out. Each rival piece becomes a component."""
     terms, parts = scope.terms, _parts(scope)
     vertex_of, graph, component = np.concatenate(parts), scope.links, component_labels(terms.graph)
     if len(parts) > 1 or len(vertex_of) < terms.graph.vertices:

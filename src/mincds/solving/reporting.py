@@ -92,7 +92,7 @@ class Reporter:
 
 
 def _apart(scope: Scope) -> Array:
-    """Those in need outside the main network: the components with a required vertex, or else the one with most in need."""
+    """Those in need outside the main network: the components with a required vertex, or else the neediest."""
     component = component_labels(scope.terms.graph)
     main = (
         component[scope.terms.required] if scope.terms.required.any() else np.bincount(component, scope.needs).argmax()
@@ -103,4 +103,5 @@ def _apart(scope: Scope) -> Array:
 def _why_none(run: Run, is_interrupted: bool) -> str:
     if is_interrupted:
         return "interrupted before any backbone was found"
-    return f"no backbone found in {counted(run.iterations, 'iteration')}; allow more, or use --start greedy or --method auto"
+    spent = counted(run.iterations, "iteration")
+    return f"no backbone found in {spent}; allow more, or use --start greedy or --method auto"

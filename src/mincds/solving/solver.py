@@ -85,7 +85,8 @@ def _refuse_misfits(terms: Terms, options: Options, start: object) -> None:
 def _note_components(terms: Terms, served: int) -> None:
     if served > 1 and not terms.gateways.any():
         notices.warning(
-            f"the graph has {served:,} components{' to serve' * bool(terms.optional.any())}, and each gets a backbone of its own "
+            f"the graph has {served:,} components{' to serve' * bool(terms.optional.any())}, "
+            "and each gets a backbone of its own "
             "(--largest-component solves only the largest)"
         )
 

@@ -80,7 +80,7 @@ def _after_share(run: Run, share: float) -> float:
 
 
 def _solve_relaxed(run: Run, demands: Demands, effort: Effort) -> None:
-    """Under failures its bound is far too low to be worth the time, and only a hop limit can leave its backbone valid."""
+    """Under failures its bound is too low to be worth the time. Only a hop limit can leave its backbone valid."""
     problem = run.problem
     if problem.failures and problem.optional is None:
         return

@@ -10,7 +10,7 @@ _ROUNDING = 1e-12
 
 
 def demanded_bounds(instance: Instance, rows: Rows, components: int) -> Array:
-    """A row that needs all its sites fixes them. Each other site shares its cost among the rows that still lack some."""
+    """A row that needs all its sites fixes them. Each other site shares its cost among the rows still short."""
     matrix, least = rows
     is_tight = matrix.sum(axis=1) <= least
     fixed = instance.fixed | (matrix.T @ is_tight > 0)

@@ -15,7 +15,7 @@ _MOST_PIECES = 30
 
 
 def joining_rows(instance: Instance, chosen: Array) -> Iterator[Row]:
-    """For a set of sites in several pieces, in a connected instance. A separator must be met if both its sides are used.
+    """For a set of sites in several pieces, in a connected instance. A separator must be met if both sides are used.
 
     A side is sure to be used if it holds a fixed site, or with the separator all coverers of a client. Otherwise the
     row is conditional on one of its present members.

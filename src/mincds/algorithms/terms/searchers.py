@@ -1,4 +1,4 @@
-"""The searches under strict terms. Each proposes sets, which are then mended and pruned, so none need know every term."""
+"""The searches under strict terms. Their sets are mended and pruned afterwards, so none need know every term."""
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -100,7 +100,7 @@ class Swapper(Searcher):
 
 
 def _penalty_scales(demands: Demands, price: Array) -> Array:
-    """By the plain search's rule, but from the neighbours that may still enter, since the others are counted already."""
+    """By the plain search's rule, but from the neighbours that may still enter, as the others are counted already."""
     problem, tails, heads = demands.problem, row_of_each_item(demands.problem.graph), demands.problem.graph.items
     is_open = ~(problem.forbidden | problem.forced)
     choices = np.maximum(count_items(problem.graph, is_open, problem.size) + is_open, 1)

@@ -1,6 +1,6 @@
 """Whether a relay can leave a backbone that meets its terms, judged from its surroundings. docs/proofs.md argues it.
 
-It can if its neighbours keep their cover and their hops, and each two of them keep one more disjoint path than may fail.
+It can if its neighbours keep their cover and hops, and each two of them keep one more disjoint path than may fail.
 """
 
 from typing import NamedTuple

@@ -73,7 +73,8 @@ def _add_nodes_and_links(records: Records, nodes: list[Record], links: list[Reco
             for name, near in zip(names, neighbours, strict=True)
             for end in near
         ]
-    _add_links(records, links or [], key, names)
+    # A mesh's export may name a neighbour that it does not list. In a list of links between plain ids, that is damage.
+    _add_links(records, links or [], key, names, admits_strangers=listing is not None or key not in (None, "id"))
     return links
 
 
@@ -121,8 +122,9 @@ def _names(nodes: list[Record], key: str | None, keys: list[str], first_number: 
     return [str(number) for number in range(first_number, first_number + len(nodes))]
 
 
-def _add_links(records: Records, links: list[Record], key: str | None, names: list[Any]) -> None:
-    """A mesh's export may name a neighbour that it does not list. Where nodes have a plain 'id', that is damage."""
+def _add_links(
+    records: Records, links: list[Record], key: str | None, names: list[Any], admits_strangers: bool
+) -> None:
     strangers: dict[str, None] = {}
     for link in links:
         source, target = (
@@ -130,7 +132,7 @@ def _add_links(records: Records, links: list[Record], key: str | None, names: li
             for end in (link.pop("source", None), link.pop("target", None))
         )
         records.add_edge(source, target, None, link)
-        for name in (str(source), str(target)) if key not in (None, "id") else ():
+        for name in (str(source), str(target)) if admits_strangers else ():
             if name not in records.index_of:
                 strangers[name] = None
                 records.mention(name)

@@ -95,7 +95,8 @@ def read_matrix(table: Table, context: Context) -> Draft:
     may_be_blank = any("" in row.cells[has_row_labels:] for row in rows)
     matrix = np.zeros((size, size), bool)
     for place, row in enumerate(rows):
-        is_link = _links_in(row.cells[has_row_labels:], size, may_be_blank, row.line, context)
+        ends_at_diagonal = len(row.cells) - has_row_labels == place == size - 1 and has_row_labels
+        is_link = _links_in(row.cells[has_row_labels:], size, may_be_blank or ends_at_diagonal, row.line, context)
         matrix[place_of[row.cells[0]] if has_row_labels else place, : len(is_link)] = is_link
     ends, remarks = matrix_ends(matrix, context.keeps_directions)
     context.notices += remarks

@@ -104,4 +104,5 @@ def _placemark(name: str, style: str, values: _Values, shape: str, points: list[
     coordinates = " ".join(f"{point[0]:.8f},{point[1]:.8f}" for point in points if point)
     follows_ground = "<tessellate>1</tessellate>" * (shape == "LineString")
     geometry = f"<{shape}>{follows_ground}<coordinates>{coordinates}</coordinates></{shape}>" if all(points) else ""
-    return f"<Placemark><name>{xml_text(name)}</name><styleUrl>#{style}</styleUrl><ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"
+    label = f"<name>{xml_text(name)}</name><styleUrl>#{style}</styleUrl>"
+    return f"<Placemark>{label}<ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"
