@@ -1,6 +1,8 @@
-"""Repair after 1 % of a large network fails, and a picture of 100,000 positions."""
+"""Repair after 1 % of a large network fails, a picture of 100,000 positions, and a map of 20,000."""
 
 import argparse
+import shutil
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -33,8 +35,23 @@ def picture_seconds():
             yield f"100,000 positions as {name[2:]}: {seconds:.1f} s."
 
 
+def map_figures():
+    graph = generate("udg", 20_000)
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder, "plan.html")
+        save_picture(page, graph, mincds.solve(graph, time_limit=1))
+        yield f"A map of 20,000 nodes: {page.stat().st_size / 1e6:.1f} MB."
+        if shutil.which("chromium"):
+            command = ["chromium", "--headless", "--no-sandbox", f"--screenshot={folder}/map.png", page]
+            seconds = common.timed(lambda: subprocess.run(command, check=True, capture_output=True))[1]
+            yield f"Chromium starts, opens it and takes a screenshot in {seconds:.1f} s."
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("graph", nargs="?", help="by default, a generated unit-disk graph of 100,000 vertices")
     path = parser.parse_args().graph
-    common.report(list(repairs(mincds.read_graph(path) if path else generate("udg", 100_000))), picture_seconds())
+    common.report(
+        list(repairs(mincds.read_graph(path) if path else generate("udg", 100_000))),
+        [*picture_seconds(), *map_figures()],
+    )

@@ -17,7 +17,8 @@ def versions():
 
 for method in ("exact", "semo", "gsemo"):
     warm_up(method)
-MIXES = [{"failures": 2}, {"cover": 2, "gateways": [0]}, {"max_hops": 9}, {"max_hops": 6, "gateways": [0]}, {"failures": 1, "max_hops": 9, "gateways": [0, 5]}]
+MIXES = [{"failures": 2}, {"cover": 2, "gateways": [0]}, {"max_hops": 9}]
+MIXES += [{"max_hops": 6, "gateways": [0]}, {"failures": 1, "max_hops": 9, "gateways": [0, 5]}]
 MIXES += [mix | {"optional": range(10, 30)} for mix in [{}, *MIXES]]
 for terms in MIXES:
     warm_up("exact", terms_of(as_graph(networkx.path_graph(36)), terms))

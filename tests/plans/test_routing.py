@@ -7,6 +7,8 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import mincds
+from mincds.api import graph_from
+from mincds.plans.routing import plan_for
 
 from oracles import Network
 from strategies import graphs, graphs_with_any_terms
@@ -89,3 +91,9 @@ def test_a_repair_names_the_sites_that_are_cut_off():
     assert "cut off from the main network (1): 5" in result.summary()
     assert mincds.routes(graph, result).root[5] == 5
     assert not mincds.solve(graph, start=earlier, gateways=[0]).feasible
+
+
+def test_a_ring_that_survives_a_failure_has_one_spare_link():
+    ring = nx.cycle_graph(7)
+    plan = plan_for(graph_from(ring), mincds.solve(ring, failures=1), root=0)
+    assert plan.spare_links.tolist() == [[3, 4]]

@@ -10,7 +10,7 @@ import numpy as np
 from mincds.errors import InputError
 from mincds.kernels.lists import NONE, make_lists, row_of_each_item
 from mincds.kernels.traversal import Trees, breadth_first, from_periphery
-from mincds.model.graph import Array, Graph, component_labels, names_at
+from mincds.model.graph import Array, Graph, component_labels, edge_array, names_at
 from mincds.model.names import NameIndex
 from mincds.model.options import Assignment
 from mincds.model.result import Result
@@ -48,6 +48,13 @@ class Plan:
     def tree_edges(self) -> Array:
         children = np.flatnonzero(self.member & (self.next_hop != NONE) & self.member[self.next_hop])
         return np.column_stack([children, self.next_hop[children]])
+
+    @property
+    def spare_links(self) -> Array:
+        """The links between relays that no route uses, and on which a plan that survives failures falls back."""
+        ends = edge_array(self.graph) if self.scope.terms.failures else np.empty((0, 2), np.int32)
+        ends = ends[self.member[ends].all(axis=1)]
+        return ends[(self.next_hop[ends] != ends[:, ::-1]).all(axis=1)]
 
     @cached_property
     def backup(self) -> Array:

@@ -71,9 +71,9 @@ class _Pen:
     def __init__(self, ax: Axes, points: Array, scale: float) -> None:
         self.ax, self.points, self.scale = ax, points, scale
 
-    def lines(self, ends: Array, colour: str, width: float, label: str) -> None:
+    def lines(self, ends: Array, colour: str, width: float, label: str, linestyle: str = "-") -> None:
         """Many segments make one line with gaps, which draws far faster than a line for each."""
-        look: dict[str, Any] = {"color": colour, "linewidth": width * self.scale**0.6}
+        look: dict[str, Any] = {"color": colour, "linewidth": width * self.scale**0.6, "linestyle": linestyle}
         for first in range(0, len(ends), _SEGMENTS_PER_LINE):
             segments = self.points[ends[first : first + _SEGMENTS_PER_LINE]]
             path = np.pad(segments, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
@@ -89,6 +89,7 @@ class _Pen:
 def _draw_routes(pen: _Pen, plan: Plan) -> None:
     served = np.flatnonzero(plan.is_served)
     pen.lines(np.column_stack([served, plan.server[served]]), style.SKY, 0.9, "link to its server")
+    pen.lines(plan.spare_links, style.BLUE, 1.6, "spare link", linestyle=":")
     pen.lines(plan.tree_edges, style.BLUE, 2.6, "backbone tree")
 
 

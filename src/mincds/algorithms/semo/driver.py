@@ -34,7 +34,7 @@ def refuse_too_many(largest: int) -> None:
     if largest > MOST_VERTICES:
         raise LimitError(
             f"semo and gsemo have a limit of {MOST_VERTICES:,} vertices in a component; the population for "
-            f"{largest:,} could need {bytes_needed(largest) / 1e9:,.1f} GB of memory. Use --method auto or greedy"
+            f"{largest:,} could need {bytes_needed(largest) / 1e9:,.1f} GB of memory. Use the method auto or greedy"
         )
 
 

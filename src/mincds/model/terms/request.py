@@ -82,7 +82,8 @@ def terms_of(graph: Graph, options: Mapping[str, Any], earlier: Result | None = 
         graph, masks = subgraph(graph, kept), {key: mask[kept] for key, mask in masks.items()}
         values = None if values is None else [values[vertex] for vertex in kept.tolist()]
     costs = np.ones(graph.vertices) if values is None else _checked_costs(graph, values)
-    return Terms(graph, cost is not None, costs, **(counts | masks))
+    fields: dict[str, Any] = counts | masks
+    return Terms(graph, cost is not None, costs, **fields)
 
 
 def _masks(graph: Graph, options: Mapping[str, Any], earlier: Result | None) -> dict[str, Array]:

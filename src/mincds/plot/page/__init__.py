@@ -61,6 +61,7 @@ def _content(graph: Graph, result: Result, plan: Plan | None) -> dict[str, Any]:
         "labels": labels and [printable(labels[vertex] or "") for vertex in shown.tolist()],
         "roleNames": ROLES,
         "links": number[links].ravel().tolist(),
+        "spareLinks": [] if plan is None else number[plan.spare_links].tolist(),
         "hasAllLinks": len(links) == graph.edges,
         "isBackboneOnly": is_backbone_only,
         **{key: np.flatnonzero(mask[shown]).tolist() for key, mask in masks.items()},

@@ -63,6 +63,7 @@ const layers = {
   routes: L.featureGroup([
     lines(hopsFrom(nodes.filter((node) => !isRelay(node))), COLOURS.sky, 1.2),
     lines(hopsFrom(nodes.filter(isRelay)), COLOURS.blue, 2.2),
+    lines(plan.spareLinks, COLOURS.blue, 1.6).setStyle({ dashArray: "2 5" }),
   ]),
   "weak points": L.featureGroup(rings(nodes.filter((node) => plan.cutsOff[node] > 0), RINGS.weak)),
   changes: L.featureGroup([...rings(plan.added, RINGS.added), ...rings(plan.removed, RINGS.removed)]),
