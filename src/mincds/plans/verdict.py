@@ -87,7 +87,8 @@ def verdict_on(terms: Terms, backbone: Iterable[Hashable], given_up: list[Hashab
 
     piece_of = pieces_of(graph, chosen)[chosen]
     pieces: list[list[Hashable]] = [[] for _ in range(piece_of.max(initial=-1) + 1)]
-    for name, piece in zip(named(chosen), piece_of.tolist(), strict=True):
+    relays = named(chosen)
+    for name, piece in zip(relays, piece_of.tolist(), strict=True):
         pieces[piece].append(name)
     served = scope.needs & (scope.gateway_hops(chosen) < FAR if scope.has_gateways else ~faults.undominated)
     return Verdict(
@@ -105,5 +106,5 @@ def verdict_on(terms: Terms, backbone: Iterable[Hashable], given_up: list[Hashab
         failure=names_at(graph, faults.failure),
         cut_off=names_at(graph, faults.cut_off),
         unreachable=named(scope.skipped | (NameIndex.of(graph).split(given_up)[0] & ~scope.needs)),
-        weak_points=weak_points(scope, chosen, served if faults.any() else None),
+        weak_points=weak_points(scope, chosen, relays, served if faults.any() else None),
     )

@@ -15,7 +15,7 @@ from mincds.model.text import counted
 from mincds.plans.routing import hop_figures
 from mincds.plans.scope import Scope
 from mincds.plans.verification import faults_of
-from mincds.plans.weak_points import weak_points
+from mincds.plans.weak_points import names_among, weak_points
 from mincds.solving.posing import Posed
 
 
@@ -35,7 +35,13 @@ class Reporter:
         """No backbone exists, for this reason; or there is none, and nobody needs service."""
         chosen = None if reason else np.zeros_like(self.scope.needs)
         return self._result(
-            chosen, iterations=0, cost=None if reason else 0, lower_bound=0, optimal=not reason, reason=reason
+            chosen,
+            np.zeros_like(self.scope.needs),
+            iterations=0,
+            cost=None if reason else 0,
+            lower_bound=0,
+            optimal=not reason,
+            reason=reason,
         )
 
     def result(self, run: Run, task: Posed, critical: Array, is_interrupted: bool = True) -> Result:
@@ -48,6 +54,7 @@ class Reporter:
 
         return self._result(
             None if answer is None else task.out_of(answer, len(critical)),
+            critical,
             iterations=run.iterations,
             cost=None if answer is None else number(run.problem.cost_of(answer)),
             lower_bound=number(bound),
@@ -55,7 +62,6 @@ class Reporter:
             front=run.front,
             first_feasible=run.first_feasible,
             history=[Progress(at, size, number(cost), number(proven)) for at, size, cost, proven in history],
-            critical=self._named(critical),
             fewest_added=None if answer is None else run.fewest_added,
             interrupted=is_interrupted,
             reason=None if answer is not None else _why_none(run, is_interrupted),
@@ -64,9 +70,12 @@ class Reporter:
     def _named(self, mask: Array) -> list[Hashable]:
         return names_at(self.scope.terms.graph, np.flatnonzero(mask))
 
-    def _result(self, chosen: Array | None, **outcome: Any) -> Result:
+    def _result(self, chosen: Array | None, critical: Array, **outcome: Any) -> Result:
         terms = self.scope.terms
-        facts = {"backbone": None, "size": None} if chosen is None else self._facts_of(chosen)
+        if chosen is None:
+            facts: dict[str, Any] = {"backbone": None, "size": None, "critical": self._named(critical)}
+        else:
+            facts = self._facts_of(chosen, critical)
         return Result(
             method=self.options.method,
             seed=self.options.seed,
@@ -77,11 +86,17 @@ class Reporter:
             seconds=time.perf_counter() - self.began,
         )
 
-    def _facts_of(self, chosen: Array) -> dict[str, Any]:
+    def _facts_of(self, chosen: Array, critical: Array) -> dict[str, Any]:
         scope = self.scope
-        if faults_of(scope, chosen).any():
+        if faults_of(scope, chosen).any() or (critical & ~chosen).any():
             raise RuntimeError(f"{self.options.method} returned an invalid backbone; this is a bug in mincds")
-        facts = {"backbone": self._named(chosen), "size": int(chosen.sum()), "weak_points": weak_points(scope, chosen)}
+        names = self._named(chosen)
+        facts: dict[str, Any] = {
+            "backbone": names,
+            "size": len(names),
+            "critical": names_among(names, chosen, np.flatnonzero(critical)),
+            "weak_points": weak_points(scope, chosen, names),
+        }
         if scope.has_gateways:
             facts["hops"] = hop_figures(scope.gateway_hops(chosen)[scope.needs])
         if self.earlier is not None:

@@ -25,7 +25,7 @@ from mincds.solving.supervision import supervise
 from mincds.solving.warmup import warm_up
 
 # Checking a backbone and finding its weak points count against the time limit. This is their cost by size of graph.
-_FINISHING_SECONDS_PER_ITEM, _SECONDS_PER_FAILED_RELAY, _MOST_FINISHING_SHARE = 4e-8, 4e-4, 0.4
+_FINISHING_SECONDS_PER_ITEM, _SECONDS_PER_FAILED_RELAY, _MOST_FINISHING_SHARE = 1e-7, 4e-4, 0.4
 Watcher = Callable[[Run, Callable[[], Result]], None]  # It is given the run, and a way to get the result so far.
 
 
@@ -94,11 +94,11 @@ def _note_components(terms: Terms, served: int) -> None:
 def _search_seconds(options: Options, problem: Problem) -> float | None:
     if options.time_limit is None:
         return None
-    one_pass = _FINISHING_SECONDS_PER_ITEM * (2 * problem.size + len(problem.graph.items) / 2)
-    passes = one_pass * (1 + problem.is_strict) + (problem.failures > 1) * problem.size / 4 * (
-        one_pass / 4 + _SECONDS_PER_FAILED_RELAY
-    )
-    return options.time_limit - min(passes, _MOST_FINISHING_SHARE * options.time_limit)
+    items = 4 * problem.size + len(problem.graph.items) / 2
+    seconds = _FINISHING_SECONDS_PER_ITEM * items * (1 + problem.is_strict / 2)
+    if problem.failures > 1:  # About a quarter of the vertices relay, and each is failed in turn.
+        seconds += problem.size / 4 * (_SECONDS_PER_FAILED_RELAY + _FINISHING_SECONDS_PER_ITEM * items / 12)
+    return options.time_limit - min(seconds, _MOST_FINISHING_SHARE * options.time_limit)
 
 
 def _located(terms: Terms, start: str | Sequence[Hashable] | None) -> Earlier | None:
