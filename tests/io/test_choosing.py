@@ -107,3 +107,8 @@ def test_the_connecting_radius_is_the_longest_link_of_a_least_tree(seed, count):
     assert connecting_radius(Placement(points)) == pytest.approx(
         max(length for *_, length in tree.edges(data="weight"))
     )
+
+
+def test_full_width_values_meet_conditions():
+    table = io.StringIO("source,target,type,tq\na,b,ｗｉｆｉ,０．９\nb,c,vpn,1\nc,d,wifi,0.1\n")
+    assert mincds.read_graph(table, where=["link:type=wifi", "link:tq>=0.3"]).edges == 1

@@ -138,3 +138,23 @@ def test_what_cannot_be_read_right_is_refused(content, message):
 def test_the_limit_applies_before_the_rest_is_parsed(start):
     with pytest.raises(mincds.LimitError, match="max_vertices"):
         read(start + " ] ] ] broken", max_vertices=10)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "```csv\nid,x,y\na,0,0\nb,3,4\nc,9,9\n```\n",
+        "id,x,y\n\x1b[32ma\x1b[0m,0,0\nb,3,4\nc,9,9\n",
+        "id,x (m),y (m)\na,0,0\nb,3 m,4m\nc,9,9\n",
+        "id,x,y\na,0 m,0 m\nb,3 m,4 m\nc,9 m,9 m\n",
+        "id,x,y\na,0,0\nb,３．０,４\nc,9,9\n",
+    ],
+)
+def test_positions_as_they_are_pasted_and_typed(text):
+    graph = mincds.read_graph(io.StringIO(text), radius=5)
+    assert (list(graph.names), graph.positions.tolist()) == (["a", "b", "c"], [[0, 0], [3, 4], [9, 9]])
+
+
+def test_a_unit_that_differs_from_the_headings_is_refused():
+    with pytest.raises(mincds.InputError, match=r"line 3.*'300 m'"):
+        mincds.read_graph(io.StringIO("id,x (km),y (km)\na,0,0\nb,300 m,4\nc,9,9\n"), radius=5)

@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -51,14 +52,20 @@ class Condition(NamedTuple):
         return compare(numbers, to_number(self.value)), np.isnan(numbers)
 
     def _equals(self, values: Sequence[Any], wanted_number: float) -> Array:
-        words = [str(value).strip().casefold() for value in values]
-        is_equal = np.array([word == self.value.casefold() for word in words], bool)
+        wanted_word = _plain(self.value).casefold()
+        words = [_plain(value).casefold() for value in values]
+        is_equal = np.array([word == wanted_word for word in words], bool)
         if not math.isnan(wanted_number):
             is_equal |= numbers_in(values) == wanted_number
         # A single letter that is itself among the values is a name, such as the zone Y.
         if (flag := flag_in(self.value)) is not None and not (len(self.value) == 1 and is_equal.any()):
             is_equal |= np.array([flag_in(word) is flag for word in words], bool)
         return is_equal
+
+
+def _plain(value: Any) -> str:
+    """Full-width letters and digits, and accents typed in either way, compare as the usual ones."""
+    return unicodedata.normalize("NFKC", str(value)).strip()
 
 
 def is_blank(value: Any) -> bool:
@@ -71,7 +78,7 @@ def is_blank(value: Any) -> bool:
 
 def numbers_in(values: Sequence[Any]) -> Array:
     """NaN for whatever is no number."""
-    return np.array([value if isinstance(value, float) else to_number(str(value)) for value in values], float)
+    return np.array([value if isinstance(value, float) else to_number(_plain(value)) for value in values], float)
 
 
 def parse_conditions(where: str | Iterable[str] | None) -> list[Condition]:

@@ -1,6 +1,7 @@
 """Tables with a row for each vertex: its name, and perhaps a position, a cost and whether it is required."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -28,15 +29,17 @@ from mincds.model.text import counted, quoted
 FLAG_HEADINGS = {"required": "required", "require": "required", "forbidden": "forbidden", "forbid": "forbidden"}
 _DEGREE_RANGES = {"latitude": 90, "longitude": 360}
 _NO_COORDINATE = ("", "na", "n/a", "null", "none", "nan", "-", "?", "unknown")
+_FROM_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 FROM_INDEX = -1  # In place of a column: the names are the index of a frame.
 
 
 def data_rows(table: Table, layout: Layout, context: Context) -> list[Row]:
-    rows = []
+    rows, most = [], context.limit("vertices")
     for row in table.rows_from(layout.sample[0].line):
         if row.cells != layout.headings:
             rows.append(row)
-            context.check("vertices", len(rows) - 1, row.line)
+            if len(rows) > most:
+                context.check("vertices", len(rows) - 1, row.line)
     if len(rows) > 2 and plain_word(next(filter(None, rows[-1].cells))) in TOTALS:
         context.note(f"skipped the totals on line {rows.pop().line}")
     return rows
@@ -90,16 +93,23 @@ def _coordinates(rows: list[Row], axis: str, place: int, layout: Layout, table: 
     if axis not in _DEGREE_RANGES and (doubtful := doubtful_comma(cells, table)) is not None:
         raise comma_error(cells[doubtful], rows[doubtful].line, context)
     values = np.array([to_number(cell) for cell in cells]) / parts_of_a_degree(layout.heading(place))
+    unit = _unit_of(layout.heading(place), cells)
     for index in np.flatnonzero(~(np.abs(values) <= _DEGREE_RANGES.get(axis, 1e150))).tolist():
         if math.isnan(values[index]):
-            values[index] = (
-                degrees_in(cells[index], axis) if axis in _DEGREE_RANGES else to_number(cells[index].removesuffix("°"))
-            )
+            cell = cells[index].translate(_FROM_FULL_WIDTH)
+            values[index] = degrees_in(cell, axis) if axis in _DEGREE_RANGES else to_number(unit.sub("", cell))
         if cells[index].casefold() not in _NO_COORDINATE and not abs(values[index]) <= _DEGREE_RANGES.get(axis, 1e150):
             fault = "is not a number" if math.isnan(values[index]) else "is out of range"
             hint = "; name projected coordinates x and y" if abs(values[index]) > 360 and axis in _DEGREE_RANGES else ""
             raise context.error(f"the {axis} coordinate {fault}: {quoted(cells[index])}{hint}", rows[index].line)
     return values
+
+
+def _unit_of(heading: str, cells: list[str]) -> re.Pattern[str]:
+    """What may follow a number: the heading's own unit, or metres if every cell says so. Others might be a mix."""
+    named = re.search(r"[(\[](\w+)[)\]]$", heading)
+    unit = named[1] if named else "m" if all(re.search(r"[\d ]m$", cell) for cell in cells if cell) else "°"
+    return re.compile(rf"\s*(°|{unit})$")
 
 
 def _refuse_half_positions(points: Array, rows: list[Row], axes: Sequence[str], context: Context) -> None:
