@@ -70,6 +70,8 @@ WITH_LINKS = {
     "pointers": "a: b\nb: a, c, d\n",
     "sif": "a\tlink\tb\nb\tlink\tc\td\n",
     "cells": 'node,neighbours,cost\na,b,1\nb,"a; c; d",2\nc,,3\n',
+    "cells_first": 'neighbours,node\nb,a\n"a, c, d",b\nb,c\nb,d\n',
+    "labels_behind": "d,c,b,a,\n0,0,1,0,a\n1,1,0,1,b\n0,0,1,0,c\n0,0,1,0,d\n",
     "matrix": ",a,b,c,d\na,NA,1,0,0\nb,1,-,1,1\nc,0,1,NaN,0\nd,0,1,0,\n",
 }
 WITH_POSITIONS = {

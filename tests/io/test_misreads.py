@@ -144,7 +144,6 @@ def test_the_limit_applies_before_the_rest_is_parsed(start):
     "text",
     [
         "```csv\nid,x,y\na,0,0\nb,3,4\nc,9,9\n```\n",
-        "id,x,y\n\x1b[32ma\x1b[0m,0,0\nb,3,4\nc,9,9\n",
         "id,x (m),y (m)\na,0,0\nb,3 m,4m\nc,9,9\n",
         "id,x,y\na,0 m,0 m\nb,3 m,4 m\nc,9 m,9 m\n",
         "id,x,y\na,0,0\nb,３．０,４\nc,9,9\n",

@@ -6,6 +6,7 @@ from mincds.io.context import Context
 from mincds.io.draft import Draft
 from mincds.io.readers.features import NOWHERE, Features, Point
 from mincds.io.readers.json_lists import flattened
+from mincds.io.tables.table import to_number
 from mincds.io.tables.vocabulary import end_columns
 from mincds.model.coordinates import is_geographic_system
 
@@ -73,7 +74,8 @@ def _add_geometry(features: Features, geometry: dict[str, Any], values: dict[str
 
 
 def _point(position: list[Any]) -> Point:
-    x, y = position[0] + 0.0, position[1] + 0.0
-    if not (abs(x) < _FARTHEST and abs(y) < _FARTHEST):
+    """Some exports quote their numbers."""
+    x, y = (to_number(value) if isinstance(value, str) else value + 0.0 for value in (position[0], position[1]))
+    if not (isinstance(position, list) and abs(x) < _FARTHEST and abs(y) < _FARTHEST):
         raise OverflowError
     return x, y

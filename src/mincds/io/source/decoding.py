@@ -17,7 +17,7 @@ _MARKS = (
 )
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)["']""")
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
-_FENCE, _COLOUR = re.compile(rb"\s*```[\w-]*[ \t]*(?=\n)"), re.compile(rb"\x1b\[[\d;]*m")
+_FENCE = re.compile(rb"\s*```[\w-]*[ \t]*(?=\n)")
 _SAMPLE = 4096
 _FALLBACK = "cp1252"
 
@@ -34,19 +34,16 @@ def normalised(data: bytes, context: Context) -> tuple[bytes, str]:
     data = data.removesuffix(b"\x1a")  # DOS's end-of-file mark
     if (place := data.find(b"\x00")) >= 0:
         raise context.error("this is not text, or it is damaged: it holds a zero byte", line_at(data, place))
-    data = _without_dressing(data, context)
+    data = _without_fence(data)
     if not data or data.isspace():
         raise context.error("the file is empty")
     return data, encoding
 
 
-def _without_dressing(data: bytes, context: Context) -> bytes:
-    """Text pasted from a chat keeps its code fence, and text from a terminal its colours. Both would pass for names."""
+def _without_fence(data: bytes) -> bytes:
+    """Text pasted from a chat keeps its code fence, which would pass for a name."""
     if (opening := _FENCE.match(data)) and (inside := data[opening.end() :].rstrip()).endswith(b"\n```"):
-        data = b"\n" * opening[0].count(b"\n") + inside.removesuffix(b"```")
-    if b"\x1b" in data and _COLOUR.search(data):
-        context.note("dropped the terminal's colour codes from the text")
-        data = _COLOUR.sub(b"", data)
+        return b"\n" * opening[0].count(b"\n") + inside.removesuffix(b"```")
     return data
 
 

@@ -89,7 +89,9 @@ def _heads_links(row: Row, rows: list[Row]) -> bool:
 
 
 def _heads_vertices(row: Row, rows: list[Row], below: list[Row]) -> bool:
-    if neighbours_column(row.cells) and not _recur(row.cells[:2], rows, row):
+    listing = neighbours_column(row.cells)
+    is_headed = bool(listing) or (listing == 0 and identifier_column(row.cells) is not None)
+    if is_headed and not _recur(row.cells[:2], rows, row):
         return True
     if len(row.cells) == len(below[0].cells if below else ()) and packed_column(row.cells, below) is not None:
         return packed_column(row.cells, [row]) is None

@@ -38,6 +38,19 @@ def _parts(rows: list[Row]) -> tuple[list[str] | None, bool, list[Row]]:
     return None, not _is_entry(first.cells[0]), rows
 
 
+def _in_usual_form(rows: list[Row]) -> list[Row]:
+    return _without_marked_diagonal(_with_labels_in_front(rows))
+
+
+def _with_labels_in_front(rows: list[Row]) -> list[Row]:
+    """The labels of the rows may stand behind their entries."""
+    header, behind = rows[0].cells, [row.cells[-1] for row in rows[1:]]
+    are_labels = len(set(behind)) == len(behind) > 1 and set(behind) <= set(header) and not any(map(_is_entry, behind))
+    if not (are_labels and all(len(row.cells) == len(header) + 1 and _is_entry(row.cells[0]) for row in rows[1:])):
+        return rows
+    return [rows[0], *(Row(line, [cells[-1], *cells[:-1]]) for line, cells in rows[1:])]
+
+
 def _without_marked_diagonal(rows: list[Row]) -> list[Row]:
     """People cross out the diagonal of a labelled matrix with an x or a backslash."""
     if len(rows) < 3 or not all(row.cell(at) in ("x", "X", "\\", "/", "*") for at, row in enumerate(rows[1:], 1)):
@@ -63,7 +76,7 @@ def _counts_up(cells: list[str]) -> bool:
 def is_matrix(table: Table) -> bool:
     if not table.sample:
         return False
-    labels, has_row_labels, rows = _parts(_without_marked_diagonal(table.sample))
+    labels, has_row_labels, rows = _parts(_in_usual_form(table.sample))
     entries = [row.cells[has_row_labels:] for row in rows]
     size = len(labels) if labels else max(map(len, entries))
     least_size = 2 if labels and has_row_labels else 3
@@ -83,7 +96,7 @@ def is_matrix(table: Table) -> bool:
 def read_matrix(table: Table, context: Context) -> Draft:
     if not table.sample:
         raise context.error("the file is empty, apart from any comments")
-    labels, has_row_labels, rows = _parts(_without_marked_diagonal(list(table.rows())))
+    labels, has_row_labels, rows = _parts(_in_usual_form(list(table.rows())))
     size = len(labels) if labels else max(len(row.cells) - has_row_labels for row in rows)
     if len(rows) != size:
         line = rows[-1].line if rows else 1

@@ -30,7 +30,8 @@ def _column(layout: Layout) -> int | None:
 
 
 def _name_column(layout: Layout) -> int:
-    return end_columns(layout.headings).get("source", identifier_column(layout.headings) or 0)
+    first_other = int(neighbours_column(layout.headings) == 0 and len(layout.headings) > 1)
+    return end_columns(layout.headings).get("source", identifier_column(layout.headings) or first_other)
 
 
 def lists_neighbours(layout: Layout) -> bool:
