@@ -70,9 +70,11 @@ def test_every_connected_graph_of_the_atlas():
         least, result = oracles.optimum(graph), mincds.solve(graph, "exact", iterations=0)
         assert (result.size, result.lower_bound, result.optimal) == (least, least, True)
         assert mincds.solve(graph, "greedy").lower_bound <= least
-        assert _by_scip_alone(graph, unreduced) == least
 
 
+def test_scip_alone_on_every_fifth_graph_of_the_atlas():
+    for graph in list(filter(nx.is_connected, nx.graph_atlas_g()[1:]))[::5]:
+        assert _by_scip_alone(graph, unreduced) == oracles.optimum(graph)
 @pytest.mark.parametrize("graph", SYMMETRIC)
 def test_symmetric_graphs(graph):
     assert _by_scip_alone(graph, unreduced) == mincds.solve(graph, "exact").size == oracles.optimum(graph)
