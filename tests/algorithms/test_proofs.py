@@ -75,6 +75,8 @@ def test_every_connected_graph_of_the_atlas():
 def test_scip_alone_on_every_fifth_graph_of_the_atlas():
     for graph in list(filter(nx.is_connected, nx.graph_atlas_g()[1:]))[::5]:
         assert _by_scip_alone(graph, unreduced) == oracles.optimum(graph)
+
+
 @pytest.mark.parametrize("graph", SYMMETRIC)
 def test_symmetric_graphs(graph):
     assert _by_scip_alone(graph, unreduced) == mincds.solve(graph, "exact").size == oracles.optimum(graph)
