@@ -140,7 +140,9 @@ def test_a_long_run_is_announced_and_a_pipe_gets_no_bar(start_cli, tmp_path):
     assert "\x1b" not in line
 
 
-def test_a_closed_terminal_keeps_the_best(start_cli, tmp_path):
+@pytest.mark.parametrize("hang_ups", [1, 3000])
+def test_a_closed_terminal_keeps_the_best(start_cli, tmp_path, hang_ups):
+    """The shell and the kernel each send a SIGHUP, and the later ones may come at any step."""
     nx.write_edgelist(graph := nx.random_regular_graph(6, 2000, seed=1), tmp_path / "g.txt")
     terminal, its_end = pty.openpty()
     streams = {"stdout": its_end, "stderr": its_end, "env": os.environ | {"TERM": "xterm"}}
@@ -148,7 +150,9 @@ def test_a_closed_terminal_keeps_the_best(start_cli, tmp_path):
     os.close(its_end)
     _wait_for(terminal, b"bound")
     os.close(terminal)
-    process.send_signal(signal.SIGHUP)
+    for _ in range(hang_ups):
+        process.send_signal(signal.SIGHUP)
+        time.sleep(0.0005 * (process.returncode is None))
     assert process.wait(60) == 130
     assert mincds.verify(graph, tmp_path / "r.json").valid
 

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import signal
 import sys
 import threading
 from typing import Annotated
@@ -12,7 +11,7 @@ import typer
 import mincds
 from mincds.cli import batch, generate, info, reproduce, solve, verify
 from mincds.cli.options import ByTopic, flattened
-from mincds.cli.signals import unwind_on_stop_signals, was_asked_to_stop
+from mincds.cli.signals import ignore_stop_signals, unwind_on_stop_signals, was_asked_to_stop
 from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, complain, show, show_notices
 from mincds.errors import MincdsError
 
@@ -53,7 +52,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     status = _run()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The work is done, and only a traceback could come of it.
+    ignore_stop_signals()
     gc.freeze()  # Spares the exit a last look at every object.
     if status == INTERRUPTED or any(thread.name == "mincds" for thread in threading.enumerate()):
         # An algorithm that was cut short is still in compiled code, which a normal exit would unload under it.

@@ -10,7 +10,7 @@ from typer import Exit, Option
 import mincds
 from mincds.cli.files import Checkpoints, Files, check_files, check_files_suit, draw, write_files
 from mincds.cli.options import EFFORT, AsJson, Effort, GraphFile, Quiet, Seed
-from mincds.cli.signals import stop_signals_ignored
+from mincds.cli.signals import ignore_stop_signals, stop_signals
 from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, progress_bar, set_quiet, show
 from mincds.model.reading import ReadOptions
 from mincds.model.terms.declaration import TermOptions
@@ -52,9 +52,10 @@ def solve(
     """Find a small backbone: connected, with every other node one hop away."""
     from mincds.api import start_for, terms_to_solve
     from mincds.model.options import Options
-    from mincds.model.result import Interrupted
     from mincds.model.terms.request import checked_counts
-    from mincds.solving.solver import solve_terms
+    from mincds.plans.routing import plan_for
+    from mincds.solving.interrupts import Interrupts
+    from mincds.solving.solver import solve_until_interrupted
 
     set_quiet(quiet)
     options = Options(method, effort.time_limit, effort.iterations, seed, workers, effort.least_change)
@@ -63,14 +64,17 @@ def solve(
     request = terms_to_solve(mincds.read_graph(graph_file, **reading), terms)
     check_files_suit(files, request, method)
     start = start_for(effort.start, request.graph)
-    try:
+    with Interrupts(stop_signals()) as interrupts:
         with progress_bar() as bar:
-            result = solve_terms(
-                request, options, start, watch=functools.partial(_watch, bar, Checkpoints(files.checkpoint))
-            )
-    except Interrupted as interruption:
-        result = interruption.result
-    raise Exit(_deliver(result, request.graph, files, as_json))
+            watch = functools.partial(_watch, bar, Checkpoints(files.checkpoint))
+            result = solve_until_interrupted(request, options, start, interrupts, watch=watch)
+        plan = functools.cache(lambda graph: plan_for(graph, result, files.root, files.assign))
+        is_written = _deliver(result, request.graph, plan, files, as_json)
+        if interrupts.came:
+            ignore_stop_signals()
+            raise Exit(INTERRUPTED)
+    is_drawn = draw(files, request.graph, result, plan)
+    raise Exit(BAD_INPUT if not (is_written and is_drawn) else 0 if result.feasible else NOT_FOUND)
 
 
 def _watch(bar: Bar, checkpoints: Checkpoints, run: "Run", so_far: Callable[[], "Result"]) -> None:
@@ -87,21 +91,14 @@ def _show(run: "Run", bar: Bar) -> None:
     bar(min(max(shares), 0.999) if shares else None, words)
 
 
-def _deliver(result: "Result", graph: "Graph", files: Files, as_json: bool) -> int:
-    """Writes, prints and draws, and returns the exit status."""
-    from mincds.plans.routing import plan_for
-
-    plan = functools.cache(lambda graph: plan_for(graph, result, files.root, files.assign))
-    with stop_signals_ignored():
-        is_written = write_files(files, graph, result, plan)
-        asks_for_routes = result.feasible and (files.root or files.assign or (result.max_hops and not result.gateways))
-        show(result.to_json() if as_json else _summary(result, plan(graph) if asks_for_routes else None))
+def _deliver(result: "Result", graph: "Graph", plan: Callable[["Graph"], "Plan"], files: Files, as_json: bool) -> bool:
+    """Writes and prints, and tells whether every file was written."""
+    is_written = write_files(files, graph, result, plan)
+    asks_for_routes = result.feasible and (files.root or files.assign or (result.max_hops and not result.gateways))
+    show(result.to_json() if as_json else _summary(result, plan(graph) if asks_for_routes else None))
     if as_json and result.reason:
         notices.warning(result.reason)
-    if result.interrupted:
-        return INTERRUPTED
-    is_drawn = draw(files, graph, result, plan)
-    return BAD_INPUT if not (is_written and is_drawn) else 0 if result.feasible else NOT_FOUND
+    return is_written
 
 
 def _summary(result: "Result", plan: "Plan | None") -> str:

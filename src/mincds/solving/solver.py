@@ -3,6 +3,7 @@
 import functools
 import time
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from mincds.model.text import counted, listed, notices
 from mincds.plans.feasibility import feasible_scope
 from mincds.plans.scope import refuse_if_too_large
 from mincds.plans.weak_points import critical_vertices
+from mincds.solving.interrupts import Interrupts
 from mincds.solving.methods import Start, run_method
 from mincds.solving.posing import posed
 from mincds.solving.reporting import Earlier, Reporter
@@ -34,9 +36,24 @@ def solve_terms(
     options: Options,
     start: str | Sequence[Hashable] | None = None,
     callback: Callable[[Progress], object] | None = None,
+) -> Result:
+    """`start` is "greedy" or the names in an earlier backbone. Ctrl-C raises `Interrupted`."""
+    with Interrupts.by_ctrl_c() as interrupts:
+        result = solve_until_interrupted(terms, options, start, interrupts, callback)
+    if interrupts.came:
+        raise Interrupted(replace(result, interrupted=True))
+    return result
+
+
+def solve_until_interrupted(
+    terms: Terms,
+    options: Options,
+    start: str | Sequence[Hashable] | None,
+    interrupts: Interrupts,
+    callback: Callable[[Progress], object] | None = None,
     watch: Watcher | None = None,
 ) -> Result:
-    """`start` is "greedy" or the names in an earlier backbone. `watch` is called now and then in this thread."""
+    """Holds `interrupts` from the start of the run. `watch` is called now and then in this thread."""
     _refuse_misfits(terms, options, start)
     warm_up(options.method, terms)
     began = time.perf_counter()
@@ -51,20 +68,10 @@ def solve_terms(
     earlier = None if reporter.earlier is None else task.into(reporter.earlier.mask)
     so_far = functools.partial(reporter.result, run, task, critical)
     work = functools.partial(run_method, run, options, Start(earlier, start is not None))
-    is_interrupted = supervise(run, work, watch and (lambda: watch(run, so_far)))
-    result, is_interrupted = _despite_interrupts(so_far, is_interrupted)
-    if is_interrupted:
-        raise Interrupted(result)
-    return result
-
-
-def _despite_interrupts(finish: Callable[[bool], Result], is_interrupted: bool) -> tuple[Result, bool]:
-    """Ctrl-C during the final check must not cost the backbone."""
+    supervise(run, work, interrupts, watch and (lambda: watch(run, so_far)))
     while True:
-        try:
-            return finish(is_interrupted), is_interrupted
-        except KeyboardInterrupt:
-            is_interrupted = True
+        with interrupts.noting_the_rest():  # An interrupt during the final check must not cost the backbone.
+            return so_far(interrupts.came)
 
 
 def _refuse_misfits(terms: Terms, options: Options, start: object) -> None:

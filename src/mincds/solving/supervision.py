@@ -1,18 +1,20 @@
 """Runs an algorithm in a thread of its own, so that the time limit and Ctrl-C hold whatever it is busy with."""
 
 import threading
-import time
 from collections.abc import Callable
 
 from mincds.algorithms.run import Run, Stopped
+from mincds.solving.interrupts import Interrupts
 
 _TICK = 0.02
 _OVERTIME = 0.08  # After the time limit, a run that has a backbone gets this long to hand in a better one.
 _GRACE = 0.45  # The same after Ctrl-C.
 
 
-def supervise(run: Run, work: Callable[[], None], watch: Callable[[], None] | None = None) -> bool:
-    """Returns once the work is done or out of time, and tells whether it was interrupted.
+def supervise(
+    run: Run, work: Callable[[], None], interrupts: Interrupts, watch: Callable[[], None] | None = None
+) -> None:
+    """Returns once the work is done, out of time or interrupted.
 
     Work that is left behind sees the closed run at its next look, and ends.
     """
@@ -21,7 +23,8 @@ def supervise(run: Run, work: Callable[[], None], watch: Callable[[], None] | No
 
     def guarded_work() -> None:
         try:
-            work()
+            with interrupts.noting_the_rest():
+                work()
         except Stopped:
             pass
         except BaseException as failure:
@@ -29,29 +32,20 @@ def supervise(run: Run, work: Callable[[], None], watch: Callable[[], None] | No
         finally:
             finished.set()
 
-    interrupted = False
+    def is_over() -> bool:
+        return interrupts.came or (run.may_be_cut_short and run.seconds_left < -_OVERTIME)
+
+    interrupts.hold()
     try:
-        threading.Thread(target=guarded_work, name="mincds", daemon=True).start()
-        while not finished.wait(_TICK) and not (run.may_be_cut_short and run.seconds_left < -_OVERTIME):
-            if watch is not None:
-                watch()
-    except KeyboardInterrupt:
-        interrupted = run.stop_requested = True
-        _wait_through_interrupts(finished)
+        with interrupts.noting_the_rest():
+            threading.Thread(target=guarded_work, name="mincds", daemon=True).start()
+            while not finished.wait(_TICK) and not is_over():
+                if watch is not None:
+                    watch()
+        if interrupts.came:
+            run.stop_requested = True
+            finished.wait(_GRACE)
     finally:
         run.close()
-    for failure in failures:
-        if not isinstance(failure, KeyboardInterrupt):
-            raise failure
-    return interrupted or bool(failures)
-
-
-def _wait_through_interrupts(finished: threading.Event) -> None:
-    """An impatient second Ctrl-C must not lose the result."""
-    deadline = time.monotonic() + _GRACE
-    while True:
-        try:
-            finished.wait(max(0, deadline - time.monotonic()))
-        except KeyboardInterrupt:
-            continue
-        return
+    if failures:
+        raise failures[0]
