@@ -1,4 +1,5 @@
 import math
+from unittest import mock
 
 import networkx as nx
 import numpy as np
@@ -9,6 +10,7 @@ import mincds
 from mincds.algorithms.construct.greedy import greedy_chain
 from mincds.algorithms.construct.prune import minimal
 from mincds.experiments.generators import generate
+from mincds.kernels import ranking
 
 import oracles
 from strategies import graphs, problem_for, vertices_in
@@ -50,3 +52,10 @@ def test_pruning_copes_with_long_cycles(graph):
     spare = kept - set(nx.articulation_points(graph.subgraph(kept)))
     alone = {near.pop() for vertex in graph if len(near := {vertex, *graph[vertex]} & kept) == 1}
     assert spare <= alone
+
+
+@given(graphs(3, 30))
+def test_the_order_does_not_depend_on_where_batches_end(graph):
+    """So small a batch also overflows all the time."""
+    with mock.patch.object(ranking, "_LEAST_BATCH", 2):
+        assert greedy_chain(problem_for(graph)).tolist() == oracles.greedy(graph)

@@ -120,7 +120,7 @@ class Problem:
         return float(self.cost[chosen].sum())
 
     def cost_by_component(self, chosen: Array) -> Array:
-        return np.bincount(self.component, self.cost * chosen, self.components)
+        return np.bincount(self.component[chosen], self.cost[chosen], self.components).astype(float)
 
     def cheaper_by_component(self, chosen: Array, other: Array) -> Array:
         """Each component from the backbone that is cheaper there; a tie goes to the first."""

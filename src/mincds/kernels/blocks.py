@@ -11,6 +11,7 @@ import numpy as np
 
 from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.lists import NONE, Lists
+from mincds.kernels.prefetch import NEAR_AHEAD, prefetch
 from mincds.model.graph import Array
 
 _UNSEEN = -2
@@ -65,6 +66,8 @@ def _descend(graph: Lists, descent: _Descent, first_root: int) -> None:
                 continue
             low, at = descent.low[at], int(np.int64(descent.parent[at]))
             if at != NONE:
+                prefetch(graph.items, descent.next_edge[max(at - NEAR_AHEAD, 0)])
+                prefetch(graph.starts, descent.vertex[max(at - NEAR_AHEAD, 0)] + 1)
                 descent.low[at] = min(descent.low[at], low)
 
 
@@ -72,6 +75,7 @@ def _descend(graph: Lists, descent: _Descent, first_root: int) -> None:
 def _next_unseen(graph: Lists, descent: _Descent, at: int) -> int:
     low, unseen, end = descent.low[at], NONE, graph.starts[descent.vertex[at] + 1]
     for edge in range(np.uint32(descent.next_edge[at]), end):
+        prefetch(graph.starts, graph.items[edge])
         seen = descent.number[graph.items[edge]]
         if seen == _UNSEEN:
             unseen, descent.next_edge[at] = int(np.int64(graph.items[edge])), edge + 1
@@ -142,9 +146,3 @@ def side_of(blocks: Blocks, removed: int, place: int) -> int:
     if removed < place < blocks.end[removed]:
         return blocks.first[last_after(blocks, place, removed)]
     return len(blocks.top) + (removed if blocks.root[place] == blocks.root[removed] else blocks.root[place])
-
-
-@kernel
-def find_sides(blocks: Blocks, removed: Array, places: Array, sides: Array) -> None:
-    for index in range(len(sides)):
-        sides[index] = side_of(blocks, removed[index], places[index])

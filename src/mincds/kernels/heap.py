@@ -18,10 +18,19 @@ class Heap(NamedTuple):
     place: Array
 
 
+def sorted_entries(vertices: Array, priorities: Array) -> Array:
+    """The highest first."""
+    entries = priorities.astype(np.float32).view(np.int32).astype(np.int64)
+    entries <<= 32
+    entries += _INDEX_MASK
+    entries -= vertices
+    entries.sort()
+    return entries[::-1]
+
+
 def new_heap(priorities: Array) -> Heap:
     size = len(priorities)
-    bits = priorities.astype(np.float32).view(np.int32).astype(np.int64)
-    entries = np.sort(bits << 32 | (_INDEX_MASK - np.arange(size)))[::-1]
+    entries = sorted_entries(np.arange(size), priorities)
     place = np.empty(size, np.int32)
     place[_INDEX_MASK - (entries & _INDEX_MASK)] = np.arange(size)
     # The padding gives every parent a full set of children.
@@ -29,25 +38,30 @@ def new_heap(priorities: Array) -> Heap:
 
 
 @helper
-def _entry(vertex: int, priority: float) -> int:
+def entry_of(vertex: int, priority: float) -> int:
     """Non-negative floats sort as their bits do, so priority and index pack into one comparable word."""
     return int(np.int64(np.float32(priority).view(np.int32))) << 32 | (_INDEX_MASK - vertex)
 
 
 @helper
+def vertex_of(entry: int) -> int:
+    return _INDEX_MASK - (entry & _INDEX_MASK)
+
+
+@helper
 def top(heap: Heap) -> int:
-    return _INDEX_MASK - (heap.entries[0] & _INDEX_MASK)
+    return vertex_of(heap.entries[0])
 
 
 @helper
 def _put(heap: Heap, place: int, entry: int) -> None:
     heap.entries[place] = entry
-    heap.place[_INDEX_MASK - (entry & _INDEX_MASK)] = place
+    heap.place[vertex_of(entry)] = place
 
 
 @helper
 def promote(heap: Heap, vertex: int, priority: float) -> None:
-    entry, place = _entry(vertex, priority), np.int64(heap.place[vertex])
+    entry, place = entry_of(vertex, priority), np.int64(heap.place[vertex])
     while place > 0 and heap.entries[(place - 1) // _ARITY] < entry:
         _put(heap, int(place), heap.entries[(place - 1) // _ARITY])
         place = (place - 1) // _ARITY
@@ -56,7 +70,7 @@ def promote(heap: Heap, vertex: int, priority: float) -> None:
 
 @helper
 def demote_top(heap: Heap, priority: float) -> None:
-    entry, place = _entry(top(heap), priority), 0
+    entry, place = entry_of(top(heap), priority), 0
     while _ARITY * place + 1 < len(heap.place):
         first = best = _ARITY * place + 1
         highest = heap.entries[first]

@@ -6,6 +6,7 @@ import numba
 import numpy as np
 
 from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.prefetch import FAR_AHEAD, NEAR_AHEAD, prefetch
 from mincds.model.graph import Array
 
 NONE = -1
@@ -89,6 +90,18 @@ def length(lists: Lists, index: int) -> int:
 
 
 @helper
+def prefetch_row(lists: Lists, index: int) -> None:
+    prefetch(lists.items, lists.starts[index])
+    prefetch(lists.items, lists.starts[index + 1])
+
+
+@helper
+def prefetch_rows_ahead(lists: Lists, queue: Array, head: int, tail: int) -> None:
+    prefetch(lists.starts, queue[min(head + FAR_AHEAD, tail - 1)])
+    prefetch_row(lists, queue[min(head + NEAR_AHEAD, tail - 1)])
+
+
+@helper
 def holds(lists: Lists, index: int, item: int) -> bool:
     """Binary search in a sorted row."""
     low, high = np.int64(lists.starts[index]), np.int64(lists.starts[index + 1])
@@ -130,7 +143,8 @@ def renamed_graph(graph: Lists, new_vertex: Array) -> Lists:
 @kernel
 def _scatter(lists: Lists, renaming: _Renaming, latest: Array, cursor: Array, items: Array) -> None:
     """Appends each row's name to the rows of its items; with no `items`, only counts."""
-    for old in renaming.row_order:
+    for place, old in enumerate(renaming.row_order):
+        prefetch_rows_ahead(lists, renaming.row_order, place, len(renaming.row_order))
         name = renaming.new_row[old]
         for item in row(lists, old):
             target = renaming.new_item[item]
@@ -183,6 +197,7 @@ def permuted(graph: Lists, order: Array) -> Lists:
 def _gather(graph: Lists, order: Array, new: Array, starts: Array, items: Array) -> None:
     """Three loops, since each then has no branch that waits for memory, and its cache misses overlap."""
     for place, old in enumerate(order):
+        prefetch_rows_ahead(graph, order, place, len(order))
         for offset in range(starts[place + 1] - starts[place]):
             items[starts[place] + offset] = graph.items[graph.starts[old] + offset]
     for place in range(len(items)):

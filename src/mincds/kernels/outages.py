@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.kernels.blocks import find_sides
 from mincds.kernels.hops import FAR, hop_counts
 from mincds.kernels.lists import NONE, Lists
+from mincds.kernels.questions import questions_for
 from mincds.kernels.sides import Sides
 from mincds.kernels.witness import witnesses
 from mincds.model.graph import Array
@@ -47,9 +47,11 @@ class Outages:
         """The mask of the vertices whose failure alone is a break."""
         if self.hub != NONE:
             return self.lost(narrow) > self.lost(self.wide)
-        questions, is_sure = self._questions(narrow)
+        questions, is_sure = questions_for(self.wide, narrow)
         is_sure[~is_sure] = self._witnesses(narrow, questions[~is_sure])[:, 0] != NONE
-        return np.bincount(questions[is_sure, 0], minlength=len(self.usable)) > 0
+        is_breaking = np.zeros(len(self.usable), bool)
+        is_breaking[questions[is_sure, 0]] = True
+        return is_breaking
 
     def breaks(self, inner: Array, failures: int, order: Iterable[int] | None = None) -> Iterator[Break]:
         """Those of one failure; if there are none, those of two, whose first is taken in this order."""
@@ -67,7 +69,7 @@ class Outages:
     def _single_breaks(self, inner: Array) -> Iterator[Break]:
         narrow = self.sides(inner)
         if self.hub == NONE:
-            questions = self._questions(narrow)[0]
+            questions = questions_for(self.wide, narrow)[0]
             pairs = self._witnesses(narrow, questions).tolist()
             yield from (
                 Break([failed], (u, w))
@@ -85,31 +87,5 @@ class Outages:
         parted = np.flatnonzero(self.terminals & alive & (could < FAR) & (does == FAR))
         return parted[np.argsort(could[parted], kind="stable")]
 
-    def _questions(self, narrow: Sides) -> tuple[Array, Array]:
-        """The wide sides whose terminals do not all touch one narrow side, and whether that alone shows a break.
-
-        It does if a narrow side in it holds a terminal, since that one reaches just those that touch its side.
-        """
-        wide, own = self.wide, np.flatnonzero(narrow.exists)
-        wide_place, around = wide.blocks.place[narrow.blocks.vertex], np.empty(len(own), np.int64)
-        find_sides(wide.blocks, wide_place[narrow.removed[own]], wide_place[narrow.member_of(own)], around)
-        most, main = np.zeros(len(wide.exists), np.int32), np.full(len(wide.exists), NONE, np.int32)
-        np.maximum.at(most, around, narrow.touching[own])
-        is_main = narrow.touching[own] == most[around]
-        main[around[is_main]] = own[is_main]
-        is_sure = np.bincount(around[_holds_terminal(narrow, own)], minlength=len(most)) > 0
-        sides = np.flatnonzero(wide.touching > np.maximum(most, 1))
-        removed = wide.blocks.vertex[wide.removed[sides]]
-        is_asked = narrow.blocks.place[removed] != NONE
-        return np.column_stack([removed, sides, main[sides]])[is_asked], is_sure[sides[is_asked]]
-
     def _witnesses(self, narrow: Sides, questions: Array) -> Array:
         return witnesses(self.graph, self.wide.blocks, narrow.blocks, self.terminals, questions)
-
-
-def _holds_terminal(sides: Sides, own: Array) -> Array:
-    blocks, size = sides.blocks, len(sides.blocks.top)
-    before = np.append(0, np.cumsum(sides.is_terminal))
-    hanging = before[blocks.end] - before[:-1]
-    in_block = np.bincount(blocks.first, hanging, size)
-    return np.concatenate([in_block, hanging[blocks.root] - hanging])[own] > 0

@@ -9,8 +9,11 @@ import numpy as np
 
 from mincds.kernels.blocks import Blocks, blocks_of, last_after
 from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.lists import NONE, Lists, row, sort_range
+from mincds.kernels.lists import NONE, Lists, length, row, sort_range
+from mincds.kernels.prefetch import prefetch
 from mincds.model.graph import Array
+
+_ITEMS_AHEAD = 32
 
 
 class _Counts(NamedTuple):
@@ -22,24 +25,25 @@ class _Counts(NamedTuple):
 
 
 class Sides:
-    """The arrays that are by side have an entry for each name that a side could have."""
-
     def __init__(self, graph: Lists, alive: Array, terminals: Array, root: int = NONE) -> None:
         self.blocks = blocks = blocks_of(graph, alive, root)
-        self.is_terminal, places = terminals[blocks.vertex], np.arange(len(blocks.top), dtype=np.int32)
-        counts = _Counts(*np.zeros((3, len(places)), np.int32))
-        counts.below[:] = counts.enclosed[:] = self.is_terminal
-        _count(graph, blocks, np.flatnonzero(terminals & ~alive), counts, np.empty(len(places) + 1, np.int32))
-        self.enclosed, hangs = counts.enclosed, blocks.top != NONE
-        self.total = counts.enclosed[blocks.root]
-        self.exists = np.concatenate([hangs & (blocks.first == places), hangs])  # by side
-        self.removed = np.concatenate([blocks.top, places])  # by side: whose it is
-        self.touching = np.concatenate([counts.in_block, self.total - counts.enclosed]) * self.exists  # by side
+        self.is_terminal = terminals[blocks.vertex]
+        below, self.in_block, self.enclosed = (self.is_terminal * np.int32(start) for start in (1, 0, 1))
+        counts = _Counts(below, self.in_block, self.enclosed)
+        _count(graph, blocks, np.flatnonzero(terminals & ~alive), counts, np.empty(len(below) + 1, np.int32))
 
-    def member_of(self, sides: Array) -> Array:
-        """A place in each of these sides."""
-        size = len(self.blocks.top)
-        return np.where(sides < size, sides, self.blocks.top[sides - size]).astype(np.int32)
+    def touching(self) -> Array:
+        """For each name that a side could have; 0 if none has it."""
+        blocks = self.blocks
+        return np.concatenate([self.in_block * (blocks.top != NONE), self.enclosed[blocks.root] - self.enclosed])
+
+    def holds_terminal(self) -> Array:
+        """By side."""
+        blocks, before = self.blocks, np.cumsum(self.is_terminal, dtype=np.int32)
+        hanging = before[blocks.end - 1] - before + self.is_terminal
+        in_block = np.zeros(len(hanging), bool)
+        in_block[blocks.first[hanging > 0]] = True
+        return np.concatenate([in_block, hanging[blocks.root] > hanging])
 
     def lost_to_root(self) -> Array:
         """By place: the other terminals that lose touch with place 0 without it."""
@@ -47,16 +51,18 @@ class Sides:
 
     def lost_to_largest(self) -> Array:
         """By place: the other terminals that do not touch its side that touches most."""
-        size = len(self.blocks.top)
-        largest, below = self.touching[size:].copy(), np.flatnonzero(self.exists[:size])
-        np.maximum.at(largest, self.removed[below], self.touching[below])
-        return self.total - self.is_terminal - largest
+        total = self.enclosed[self.blocks.root]
+        largest = np.append(total - self.enclosed, np.int32(0))  # The last entry is for the top of a root, NONE.
+        np.maximum.at(largest, self.blocks.top, self.in_block)
+        return total - self.is_terminal - largest[:-1]
 
 
 @kernel
 def _count(graph: Lists, blocks: Blocks, outsiders: Array, counts: _Counts, touched: Array) -> None:
     for outsider in outsiders:
-        size = 0
+        size, ahead = 0, int(np.int64(graph.starts[outsider])) + _ITEMS_AHEAD
+        for place in range(ahead, min(ahead + length(graph, outsider), len(graph.items))):
+            prefetch(blocks.place, graph.items[place])
         for neighbour in row(graph, outsider):
             touched[size] = blocks.place[neighbour]
             size += touched[size] != NONE

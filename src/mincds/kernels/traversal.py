@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.lists import NONE, Lists, row
+from mincds.kernels.lists import NONE, Lists, numbering, prefetch_rows_ahead, row
+from mincds.kernels.prefetch import NEAR_AHEAD, prefetch
 from mincds.model.graph import Array
 
 
@@ -26,6 +27,12 @@ def breadth_first(graph: Lists, alive: Array, seeds: Array | None = None, togeth
     return trees._replace(order=trees.order[:reached])
 
 
+def component_numbers(graph: Lists, alive: Array) -> Array:
+    """By vertex: its component, counted in the order of their first vertices; NONE if it is not alive."""
+    trees = breadth_first(graph, alive)
+    return np.append(numbering(trees.depth == 0), np.int32(NONE))[trees.root]
+
+
 def from_periphery(graph: Lists, alive: Array) -> Trees:
     """Trees rooted at a far vertex of each component: deep, with thin layers."""
     return breadth_first(graph, alive, breadth_first(graph, alive).order[::-1])
@@ -40,6 +47,9 @@ def _grow_trees(graph: Lists, unseen: Array, seeds: Array, together: bool, trees
             trees.order[tail], trees.depth[seed], trees.root[seed] = seed, 0, seed
             tail += 1
         while head < tail and (not together or place == len(seeds) - 1):
+            prefetch_rows_ahead(graph, trees.order, head, tail)
+            prefetch(trees.depth, trees.order[min(head + NEAR_AHEAD, tail - 1)])
+            prefetch(trees.root, trees.order[min(head + NEAR_AHEAD, tail - 1)])
             vertex = trees.order[head]
             head += 1
             for neighbour in row(graph, vertex):

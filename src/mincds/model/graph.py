@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,16 +107,15 @@ class Graph:
 
     @property
     def components(self) -> int:
-        return int(self._component_of.max(initial=-1)) + 1
-
-    @cached_property
-    def _component_of(self) -> Array:
-        return label_components(self.indptr, self.indices)
+        return int(component_labels(self).max(initial=-1)) + 1
 
 
-def component_labels(graph: Graph) -> Array:
-    """The component of each vertex, numbered from 0."""
-    return graph._component_of
+def component_labels(graph: Graph, faster_way: Callable[[], Array] | None = None) -> Array:
+    """The component of each vertex, numbered from 0 by their first vertices. It is kept with the graph."""
+    kept = vars(graph)
+    if "_component_of" not in kept:
+        kept["_component_of"] = faster_way() if faster_way else label_components(graph.indptr, graph.indices)
+    return kept["_component_of"]
 
 
 def label_components(indptr: Array, indices: Array) -> Array:

@@ -1,7 +1,7 @@
 """Who needs service and who may relay, once the network has had its say; and why no backbone exists, if none does."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from mincds.errors import LimitError
 from mincds.kernels.hops import FAR, farthest_terminals, hop_counts
 from mincds.kernels.lists import NONE, Lists, make_lists, with_hub
 from mincds.kernels.outages import Outages
-from mincds.model.graph import Array, Graph, adjacency_matrix, component_labels, edge_array, label_components
+from mincds.kernels.traversal import component_numbers
+from mincds.model.graph import Array, Graph, adjacency_matrix, component_labels, edge_array
 from mincds.model.terms.request import Terms
 
 MOST_VERTICES_FOR_TWO_FAILURES = 5000  # The check fails each relay in turn, and takes a pass over the graph for each.
@@ -89,12 +90,8 @@ def links_of(graph: Graph) -> Lists:
 
 def pieces_of(graph: Graph, chosen: Array) -> Array:
     """By vertex: the number of its connected piece of the chosen ones, or NONE."""
-    if chosen.all():
-        return component_labels(graph)
-    members, piece = np.flatnonzero(chosen), np.full(graph.vertices, NONE, np.int32)
-    induced = adjacency_matrix(graph)[members][:, members]
-    piece[members] = label_components(induced.indptr, induced.indices)
-    return piece
+    find = partial(component_numbers, links_of(graph), chosen)
+    return component_labels(graph, find) if chosen.all() else find()
 
 
 def beside(graph: Graph, chosen: Array) -> Array:
@@ -118,6 +115,7 @@ def refuse_if_too_large(terms: Terms) -> None:
 
 
 def scope_of(terms: Terms) -> Scope:
+    pieces_of(terms.graph, np.ones(terms.graph.vertices, bool))  # Compiled, this is several times as fast as SciPy.
     refuse_if_too_large(terms)
     scope = _scope_for(terms, ~terms.optional | terms.fixed)
     skipped = scope.hopeless & ~terms.required & terms.skip_unreachable

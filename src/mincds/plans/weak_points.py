@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Hashable, Iterable
+from itertools import repeat
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def _as_list(rows: Iterable[tuple[Hashable, int, bool]]) -> list[WeakPoint]:
     was_enabled = gc.isenabled()
     gc.disable()
     try:
-        return [tuple.__new__(WeakPoint, row) for row in rows]
+        return list(map(tuple.__new__, repeat(WeakPoint), rows))
     finally:
         if was_enabled:
             gc.enable()

@@ -31,7 +31,7 @@ class Posed(NamedTuple):
 def posed(scope: Scope, critical: Array) -> Posed:
     """Vertices that neither need service nor can relay are left out. Each rival piece becomes a component."""
     terms, parts = scope.terms, _parts(scope)
-    vertex_of, graph, component = np.concatenate(parts), scope.links, component_labels(terms.graph)
+    vertex_of, graph, component = np.concatenate(parts, dtype=np.int32), scope.links, component_labels(terms.graph)
     if len(parts) > 1 or len(vertex_of) < terms.graph.vertices:
         matrix = block_diag([adjacency_matrix(terms.graph)[part][:, part] for part in parts], format="csr")
         matrix.sort_indices()
@@ -40,8 +40,10 @@ def posed(scope: Scope, critical: Array) -> Posed:
         graph, vertex_of = with_hub(graph, terms.gateways[vertex_of]), np.append(vertex_of, NONE)
         component = np.zeros(len(vertex_of), np.int32)
 
+    is_whole = graph is scope.links
+
     def mapped(values: Array, for_wire: object) -> Array:
-        return np.append(values, np.array(for_wire, values.dtype))[vertex_of]
+        return values if is_whole else np.append(values, np.array(for_wire, values.dtype))[vertex_of]
 
     optional, may_be_far = (
         ~mapped(scope.needs, True),

@@ -5,7 +5,7 @@ import numpy as np
 from mincds.algorithms.problem import Problem
 from mincds.kernels.compiled import kernel
 from mincds.kernels.hops import hop_counts
-from mincds.kernels.lists import Lists, length, row, row_lengths
+from mincds.kernels.lists import Lists, length, prefetch_rows_ahead, row, row_lengths
 from mincds.model.graph import Array
 
 
@@ -36,7 +36,8 @@ def _packing_bound(problem: Problem, price: Array) -> Array:
 @kernel
 def _pack(graph: Lists, order: Array, dominates_alone: Array, unspent: Array, charge: Array) -> None:
     """Each vertex needs a neighbour in the backbone, and charges all of them what the poorest has left."""
-    for vertex in order:
+    for place, vertex in enumerate(order):
+        prefetch_rows_ahead(graph, order, place, len(order))
         least = unspent[vertex] if dominates_alone[vertex] else np.inf
         for neighbour in row(graph, vertex):
             least = min(least, unspent[neighbour])

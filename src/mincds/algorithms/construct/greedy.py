@@ -12,12 +12,14 @@ import numpy as np
 
 from mincds.algorithms.problem import Problem
 from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.heap import Heap, demote_top, new_heap, promote, top
-from mincds.kernels.lists import NONE, Lists, row, row_lengths
+from mincds.kernels.lists import NONE, Lists, length, prefetch_row, row, row_lengths
+from mincds.kernels.prefetch import FAR_AHEAD, NEAR_AHEAD, prefetch
+from mincds.kernels.ranking import Ranking, next_batch, rank, take_highest, upcoming
 from mincds.kernels.unionfind import find, unite
 from mincds.model.graph import Array
 
 _SLICE = 200_000  # evaluations between two looks at Ctrl-C
+_MOST_PREFETCHED = 32  # A hub may stay next in line for many steps, and its row must not be read in each.
 _LEAST_RELATIVE_COST = 1e-25  # stands in for a cost of zero, and keeps a priority within float32
 _OUTSIDER, _MEMBER, _FORBIDDEN, _FORBIDDEN_DOMINATED = range(4)
 
@@ -34,7 +36,7 @@ class _Components(NamedTuple):
 
 
 class _Queue(NamedTuple):
-    heap: Heap
+    ranking: Ranking
     gain_bound: Array  # never below the true gain
     worth: Array  # 1 / cost
 
@@ -55,13 +57,15 @@ def _chain(problem: Problem, start: Array | None, poll: Callable[[], None]) -> A
     gain_bound = np.where(problem.forbidden, 0, np.maximum(row_lengths(problem.graph) - 1, 0)).astype(np.int32)
     worth = 1 / np.maximum(problem.cost / (problem.cost.max() or 1), _LEAST_RELATIVE_COST)
     _add_given(problem.graph, components, given, gain_bound)
-    queue = _Queue(new_heap(gain_bound * worth), gain_bound, worth)
+    priority = (gain_bound * worth).astype(np.float32)
     chain = np.empty(problem.size, np.int32)
     chain[: len(given)] = given
-    size, finished = len(given), False
-    while not finished:
-        poll()
-        size, finished = _extend_chain(problem.graph, components, queue, chain, size)
+    size = len(given)
+    while (ranking := next_batch(priority)) is not None:
+        queue, is_spent = _Queue(ranking, gain_bound, worth), False
+        while not is_spent:
+            poll()
+            size, is_spent = _extend_chain(problem.graph, components, queue, chain, size)
     return np.concatenate([chain[:size], _vertices_for_empty_components(problem, chain[:size])])
 
 
@@ -94,13 +98,14 @@ def _add_given(graph: Lists, components: _Components, given: Array, gain_bound: 
 @kernel
 def _extend_chain(graph: Lists, components: _Components, queue: _Queue, chain: Array, size: int) -> tuple[int, bool]:
     for _ in range(_SLICE):
-        vertex = top(queue.heap)
-        if queue.gain_bound[vertex] == 0:
+        vertex = take_highest(queue.ranking)
+        if vertex == NONE:
             return size, True
+        _prefetch_upcoming(graph, components, queue)
         gain = _gain(graph, components, vertex)
         is_best = gain == queue.gain_bound[vertex]
         queue.gain_bound[vertex] = 0 if is_best else gain
-        demote_top(queue.heap, queue.gain_bound[vertex] * queue.worth[vertex])
+        rank(queue.ranking, vertex, queue.gain_bound[vertex] * queue.worth[vertex])
         if is_best:
             _add(graph, components, vertex)
             _raise_neighbours(graph, components, queue, vertex)
@@ -110,12 +115,27 @@ def _extend_chain(graph: Lists, components: _Components, queue: _Queue, chain: A
 
 
 @helper
+def _prefetch_upcoming(graph: Lists, components: _Components, queue: _Queue) -> None:
+    far = upcoming(queue.ranking, FAR_AHEAD)
+    prefetch(graph.starts, far)
+    prefetch(queue.ranking.priority, far)
+    prefetch(queue.gain_bound, far)
+    prefetch(queue.worth, far)
+    prefetch_row(graph, upcoming(queue.ranking, NEAR_AHEAD))
+    soon = upcoming(queue.ranking, 1)
+    if length(graph, soon) <= _MOST_PREFETCHED:
+        for neighbour in row(graph, soon):
+            prefetch(components.role, neighbour)
+            prefetch(components.q_sets, neighbour)
+
+
+@helper
 def _raise_neighbours(graph: Lists, components: _Components, queue: _Queue, vertex: int) -> None:
     """f1 is not submodular: a neighbour of a new member may gain one more. Evaluating it can wait until it is top."""
     for neighbour in row(graph, vertex):
         if components.role[neighbour] == _OUTSIDER:
             queue.gain_bound[neighbour] += 1
-            promote(queue.heap, neighbour, queue.gain_bound[neighbour] * queue.worth[neighbour])
+            rank(queue.ranking, neighbour, queue.gain_bound[neighbour] * queue.worth[neighbour])
 
 
 @helper
