@@ -5,7 +5,7 @@ the vertices whose domination does not yet follow from the rest. A solution hold
 client, and is connected in each component.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,7 @@ class Instance:
     fixed: Array
     component: Array
     serves_all: bool = True  # Every solution dominates every site. Optional vertices break that.
+    promise: Array | None = None  # by site: its value from 0 to 1 in an LP's solution, once there is one
 
     @property
     def sites(self) -> int:
@@ -91,4 +92,5 @@ class Instance:
         if len(sites) == self.sites:
             return self
         new_site = inverse(sites, self.sites)
-        return self.renamed(new_site, new_site[first_items(self.coverers)] != NONE)
+        part = self.renamed(new_site, new_site[first_items(self.coverers)] != NONE)
+        return part if self.promise is None else replace(part, promise=self.promise[sites])

@@ -17,7 +17,7 @@ def solve_auto(run: Run, effort: Effort, earlier: Array | None) -> None:
     reduction = first_steps(run, earlier)
     if reduction is None:
         return
-    bound(run, reduction, effort, run.time_limit)
+    reduction = bound(run, reduction, effort, run.time_limit)
     if effort.iterations is None and _has_time_for_scip(run, reduction.instance):
         search(run, reduction, effort, run.seconds + _SHARE_BEFORE_SCIP * run.seconds_left)
         _try_to_close(run, reduction, effort.seed)

@@ -17,7 +17,7 @@ def solve_exactly(run: Run, effort: Effort, earlier: Array | None) -> None:
     if reduction is None:
         return
     instance = reduction.instance
-    bound(run, reduction, effort, run.time_limit)
+    reduction = bound(run, reduction, effort, run.time_limit)
     if run.seconds_left < _BUILDING_SECONDS_PER_ITEM * instance.volume:
         search(run, reduction, effort, run.time_limit)
         return

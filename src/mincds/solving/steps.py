@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -49,17 +50,17 @@ def _solution(run: Run, reduction: Reduction) -> Array:
     return chosen
 
 
-def bound(run: Run, reduction: Reduction, effort: Effort, until: float) -> None:
-    """Raises the bounds, for a share of the time that the search with this effort would take."""
+def bound(run: Run, reduction: Reduction, effort: Effort, until: float) -> Reduction:
+    """Raises the bounds, for a share of the time that the search would take. The result carries the LP's solution."""
     chosen, sweeps = _solution(run, reduction), sweeps_for(reduction, effort, until)
     is_clocked = sweeps == math.inf
     seconds = BOUND_SHARE * (until - run.seconds if is_clocked else sweeps * sweep_seconds(reduction.instance))
     if is_clocked and seconds > _LONG_BOUND_SECONDS:
         _search_parts(run, reduction, chosen, effort, _SWEEPS_BEFORE_BOUND, until)
         run.planned_iterations = None
-    tighten_bounds(
-        run, reduction, chosen, Budget(run, seconds if is_clocked else max(seconds, _LEAST_BOUND_SECONDS), is_clocked)
-    )
+    budget = Budget(run, seconds if is_clocked else max(seconds, _LEAST_BOUND_SECONDS), is_clocked)
+    promise = tighten_bounds(run, reduction, chosen, budget)
+    return replace(reduction, instance=replace(reduction.instance, promise=promise))
 
 
 def search(run: Run, reduction: Reduction, effort: Effort, until: float) -> None:

@@ -88,7 +88,8 @@ def _solve_relaxed(run: Run, demands: Demands, effort: Effort) -> None:
     reduction = first_steps(relaxed, None)
     may_suffice = problem.cover == 1 and not problem.failures
     if reduction is not None:
-        bound(relaxed, reduction, effort, _after_share(run, 0.5))
+        reduction = bound(relaxed, reduction, effort, _after_share(run, 0.5))
+        demands.take_promise(reduction, reduction.instance.promise)
         if may_suffice or problem.optional is not None:
             search(relaxed, reduction, effort, _after_share(run, _RELAXED_SHARE))
     assert relaxed.best is not None
@@ -117,7 +118,8 @@ def _bound(run: Run, demands: Demands, effort: Effort) -> None:
     relaxation = CoveringRelaxation(
         instance, incumbent, demands.first_rows, lambda values: demands.fractional_rows(values, rng)
     )
-    climb(run, instance, relaxation, budget, rows_every=1 + instance.volume // _VOLUME_PER_ROUND)
+    if climb(run, instance, relaxation, budget, rows_every=1 + instance.volume // _VOLUME_PER_ROUND):
+        demands.take_promise(demands.reduction, relaxation.values)
 
 
 def _effort_before_proof(run: Run, demands: Demands, effort: Effort) -> Effort:

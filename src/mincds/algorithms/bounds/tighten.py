@@ -57,8 +57,9 @@ class Relaxation(Protocol):
     def bounds(self, components: int) -> Array: ...
 
 
-def tighten_bounds(run: Run, reduction: Reduction, incumbent: Array, budget: Budget) -> None:
-    instance, whole = reduction.instance, budget.left
+def tighten_bounds(run: Run, reduction: Reduction, incumbent: Array, budget: Budget) -> Array | None:
+    """Returns the values of the sites in the last LP that gave a bound, if any did."""
+    instance, whole, promise = reduction.instance, budget.left, None
     run.prove(_fixed_cost(run, instance))
     if (
         not run.is_proven
@@ -72,12 +73,15 @@ def tighten_bounds(run: Run, reduction: Reduction, incumbent: Array, budget: Bud
     if not (run.is_proven or (has_layout and needs_tree)) and budget.left - reserve >= covering.least_seconds(instance):
         finder = _separator_rows(instance) if instance.serves_all and instance.clients_per_site < _DENSE_COVER else None
         relaxation = covering.CoveringRelaxation(instance, incumbent, first_rows(instance), finder)
-        climb(run, instance, relaxation, budget, rows_every=1, reserve=reserve)
+        if climb(run, instance, relaxation, budget, rows_every=1, reserve=reserve):
+            promise = relaxation.values
     if needs_tree and not run.is_proven and budget.may_go_on():
         tree = TreeRelaxation(instance, incumbent, reduction.terminals(run.problem))
-        climb(run, instance, tree, budget)
+        has_bound = climb(run, instance, tree, budget)
         if instance.sites <= _MOST_SITES_FOR_ISLANDS:
             climb(run, instance, tree, budget, rows_every=3)
+        promise = tree.values if has_bound else promise
+    return promise
 
 
 def _fixed_cost(run: Run, instance: Instance) -> Array:
@@ -99,8 +103,8 @@ def _ascend(run: Run, instance: Instance, budget: Budget, seconds: float) -> Non
 
 def climb(
     run: Run, instance: Instance, relaxation: Relaxation, budget: Budget, rows_every: int = 0, reserve: float = 0
-) -> None:
-    """Rounds of one relaxation, until it stalls or only the `reserve` is left."""
+) -> bool:
+    """Rounds of one relaxation, until it stalls or only the `reserve` is left. Tells whether it came to a bound."""
     fixed_cost = _fixed_cost(run, instance)
     totals: list[float] = []
     while budget.left > reserve and not (
@@ -113,6 +117,7 @@ def climb(
         if rows_every and len(totals) % rows_every == 0 and budget.may_go_on():
             relaxation.add_rows()
         budget.seconds -= relaxation.round_seconds
+    return bool(totals and totals[-1] > fixed_cost.sum())
 
 
 def _has_stalled(run: Run, totals: list[float], fixed_cost: float) -> bool:

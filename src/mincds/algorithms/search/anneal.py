@@ -32,6 +32,7 @@ class Climate(NamedTuple):
     decay: float
     least_penalty: float
     ration: int
+    steering: float
 
 
 class Stretch(NamedTuple):
@@ -90,7 +91,7 @@ def _visit_outsider(state: State, worker: Worker, site: int, climate: Climate) -
     trail_length = _rationed_climb(state, worker, walkers, climate.ration) if walkers > 1 else 0
     leaving, change = best_to_leave(state, worker, trail_length, touched, walkers)
     clear_reliefs(worker, touched)
-    if not _accepts(worker, state.price[site] - gain + change, climate.temperature):
+    if not _accepts(worker, state.asked[site] - gain + change, climate.temperature):
         return
     if leaving != NONE:
         worker.touched[touched] = state.forest.parent[leaving]

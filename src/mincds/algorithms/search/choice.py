@@ -17,7 +17,7 @@ _CHILD_STRENGTH = int(tuning.CHILD_STRENGTH * UNIT)
 @helper
 def change_on_leaving(state: State, worker: Worker, site: int) -> int:
     """The change in energy, given the reliefs of the outsider under study."""
-    return state.coverage.loss[site] - worker.relief[site] - state.price[site]
+    return state.coverage.loss[site] - worker.relief[site] - state.asked[site]
 
 
 @helper

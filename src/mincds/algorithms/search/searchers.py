@@ -17,6 +17,7 @@ from mincds.algorithms.search.mend import mended
 from mincds.algorithms.search.pace import sweep_seconds
 from mincds.algorithms.search.regions import Regions, stretch_of
 from mincds.algorithms.search.state import BEST_PRICE, CREDIT, UNIT, new_state, new_worker
+from mincds.algorithms.search.steering import steered
 from mincds.kernels.lists import row_lengths
 from mincds.model.graph import Array
 
@@ -42,6 +43,7 @@ def climate_at(progress: float, sweeps: float) -> Climate:
         decay=0.0 if endgame else tuning.DECAY * (1 - progress),
         least_penalty=tuning.LEAST_PENALTY,
         ration=int(tuning.RATION + tuning.RATION_PER_SWEEP * sweeps),
+        steering=tuning.STEERING * (1 - progress),
     )
 
 
@@ -83,9 +85,13 @@ class Annealer(_LocalSearcher):
         self.whole = stretch_of(~instance.fixed, np.ones(instance.clients, bool), self.scale)
 
     def advance(self, sweeps: int, climate: Climate) -> None:
-        sweep(self.state, self.worker, self.whole, climate, sweeps)
+        self.state.asked[:-1] = steered(self.state.price[:-1], self.instance.promise, climate.steering)
+        self._sweep(sweeps, climate)
         if self.worker.tally[CREDIT] < 0:
             self._flatten_tree()
+
+    def _sweep(self, sweeps: int, climate: Climate) -> None:
+        sweep(self.state, self.worker, self.whole, climate, sweeps)
 
     def _flatten_tree(self) -> None:
         """Exchanges let the tree grow deep, and climbs long. A breadth-first tree is as shallow as can be."""
@@ -102,11 +108,9 @@ class RegionalAnnealer(Annealer):
         for worker in self.workers:
             worker.tally[BEST_PRICE] = np.iinfo(np.int64).min  # None sees the whole set, so none keeps a best.
 
-    def advance(self, sweeps: int, climate: Climate) -> None:
+    def _sweep(self, sweeps: int, climate: Climate) -> None:
         with self.regions.divided(self.state.forest, self.scale) as stretches:
             list(self.mapper(lambda one, part: sweep(self.state, one, part, climate, sweeps), self.workers, stretches))
-        if self.worker.tally[CREDIT] < 0:
-            self._flatten_tree()
 
 
 class Focuser(_LocalSearcher):

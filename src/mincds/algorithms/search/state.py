@@ -26,6 +26,7 @@ class State(NamedTuple):
     links: Lists
     covers: Lists
     price: Array
+    asked: Array  # the price as annealing sees it, which an LP may steer
     forest: Forest
     coverage: Coverage
 
@@ -52,7 +53,7 @@ def prices_of(instance: Instance, chosen: Array) -> Array:
 def new_state(instance: Instance, chosen: Array, price: Array, penalty: Array) -> State:
     forest, coverage = new_forest(instance, chosen), new_coverage(instance, chosen, penalty)
     coverage.loss[:-1][instance.fixed] = _HIGHEST_PRICE  # No move gains by relieving a fixed site.
-    return State(instance.links, instance.covers, price, forest, coverage)
+    return State(instance.links, instance.covers, price, price.copy(), forest, coverage)
 
 
 def new_worker(state: State, chosen: Array, rng: Array) -> Worker:

@@ -19,6 +19,10 @@ DECAY = 0.001
 # Over this last share of a round the rise grows by this factor, so that little is left for the blunt final repair.
 ENDGAME, ENDGAME_RISE = 0.15, 12
 
+# At first, a site that the LP shuns is asked this much more than one that it chooses. That fades over a round, since
+# the LP is only roughly right.
+STEERING = 0.3
+
 # A climb may be long, since on planar graphs the best exchanges close long cycles. But climbs share a ration of
 # steps, more generous in long rounds, and are short while it is overdrawn.
 LONG_CLIMB, SHORT_CLIMB = 20_000, 3

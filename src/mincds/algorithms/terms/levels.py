@@ -24,6 +24,7 @@ class Levels(NamedTuple):
     sites: Array  # those whose level may change
     least: Array
     price: Array
+    asked: Array  # the price as the moves see it, which an LP may steer
     needs: Array
     level: Array
     lower: Array  # how many of its neighbours have a lower level
@@ -72,7 +73,7 @@ def _drawn_level(state: Levels, site: int, temperature: float) -> int:
         is_relay = level < state.limit
         energy[level] = (
             others
-            + state.price[site] * is_relay
+            + state.asked[site] * is_relay
             + state.penalty[site] * (level <= lowest and (is_relay or state.needs[site]))
         )
         least_energy = min(least_energy, energy[level])

@@ -9,6 +9,7 @@ from mincds.algorithms.search import tuning
 from mincds.algorithms.search.anneal import Climate
 from mincds.algorithms.search.pace import Slice, sweep_seconds
 from mincds.algorithms.search.state import UNIT, prices_of
+from mincds.algorithms.search.steering import steered
 from mincds.algorithms.structure import is_geometric
 from mincds.algorithms.terms import levels, swapping
 from mincds.algorithms.terms.demands import Demands
@@ -27,6 +28,7 @@ _LARGE_SET, _FIRST_PENALTY_IF_LARGE = 2000, 0.2
 _NEAR_PATH_WORK, _FAR_PATH_WORK = 2048, 16_384  # Detours are shorter in a graph with a layout.
 _LEVELS_HOT, _LEVELS_COLD, _LEVELS_FIRST_PENALTY, _LEVELS_RISE = 0.23, 0.055, 0.5, 0.012
 _LEVELS_ENDGAME, _LEVELS_LONG_ROUND = 0.9, 2000  # After this share of a round, penalties rise ten times as fast.
+_STEERING, _LEVELS_STEERING = 0.15, 0.3
 _LEVEL_SWEEPS = 2  # for one of the plain search, which takes about as long
 _LARGEST_CUT_BITS, _BLUR = 4, 1.0
 _SECONDS_PER_REBUILD, _SECONDS_PER_CHECK, _SECONDS_PER_ITEM = 1e-3, 3e-4, 1e-8
@@ -50,6 +52,10 @@ def _prices(demands: Demands, start: Array) -> Array:
     return prices_of(demands.instance, start[reduction.vertices])[reduction.site_of]
 
 
+def _promise(demands: Demands) -> Array | None:
+    return np.mean(demands.promises, axis=0) if demands.promises else None
+
+
 class Swapper(Searcher):
     def __init__(self, demands: Demands, start: Array, rng: Array) -> None:
         problem, size, price = demands.problem, demands.problem.size, _prices(demands, start)
@@ -70,6 +76,7 @@ class Swapper(Searcher):
             path_work=_NEAR_PATH_WORK if problem.failures and has_layout else _FAR_PATH_WORK,
             sites=np.flatnonzero(~fixed & ~problem.forbidden),
             price=price,
+            asked=price.copy(),
             least=least,
             least_links=least_links * np.int32(problem.failures > 0),
             scale=scale,
@@ -83,6 +90,7 @@ class Swapper(Searcher):
             best=start.copy(),
             rng=rng,
         )
+        self.promise = _promise(demands)
         swapping.charge_all(self.state)
         self._handed_in_price = self.state.tally[swapping.BEST_PRICE]
 
@@ -90,7 +98,9 @@ class Swapper(Searcher):
         endgame = max(0.0, 1 - (1 - piece.progress) / tuning.ENDGAME)
         decay = 0.0 if endgame else min(max(_FADINGS / piece.length, _LEAST_DECAY), _MOST_DECAY) * (1 - piece.progress)
         temperature = UNIT * _HOT * (_COLD / _HOT) ** piece.progress
-        climate = Climate(temperature, _RISE * tuning.ENDGAME_RISE**endgame, decay, tuning.LEAST_PENALTY, ration=0)
+        rise, steering = _RISE * tuning.ENDGAME_RISE**endgame, _STEERING * (1 - piece.progress)
+        climate = Climate(temperature, rise, decay, tuning.LEAST_PENALTY, ration=0, steering=steering)
+        self.state.asked[:] = steered(self.state.price, self.promise, steering)
         swapping.sweep(self.state, climate, piece.sweeps)
 
     def proposals(self) -> list[Array]:
@@ -132,6 +142,7 @@ class Leveller(Searcher):
             sites=np.flatnonzero(~problem.forbidden & (hops.least_hops > 1) & (hops.least_hops < hops.limit)),
             least=hops.least_hops,
             price=price,
+            asked=price.copy(),
             needs=problem.needs.copy(),
             level=level,
             lower=np.bincount(tails[level[problem.graph.items] < level[tails]], minlength=problem.size),
@@ -141,13 +152,14 @@ class Leveller(Searcher):
             best_price=np.array([price[level < hops.limit].sum()]),
             rng=rng,
         )
-        self._handed_in_price = self.state.best_price[0]
+        self.promise, self._handed_in_price = _promise(demands), self.state.best_price[0]
 
     def advance(self, piece: Slice) -> None:
         """A short round must end colder and learn faster, or it leaves too much to the mending."""
         haste = max(1.0, (_LEVELS_LONG_ROUND / piece.length) ** 0.25)
         temperature = _LEVELS_HOT * (_LEVELS_COLD / _LEVELS_HOT) ** piece.progress / haste
         rise = _LEVELS_RISE * haste * (10 if piece.progress > _LEVELS_ENDGAME else 1)
+        self.state.asked[:] = steered(self.state.price, self.promise, _LEVELS_STEERING * (1 - piece.progress))
         levels.sweep(self.state, temperature, rise, _LEVEL_SWEEPS * piece.sweeps)
 
     def proposals(self) -> list[Array]:

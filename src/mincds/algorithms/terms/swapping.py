@@ -27,6 +27,7 @@ class Swapping(NamedTuple):
     path_work: int
     sites: Array  # those that may enter and leave
     price: Array
+    asked: Array  # the price as the moves see it, which an LP may steer
     least: Array  # relays beside each outsider
     least_links: Array  # and beside each member
     scale: Array
@@ -111,7 +112,7 @@ def _change_on_leaving(state: Swapping, member: int) -> int:
         if state.relays.degree[relay] + state.is_linked[relay] <= state.least_links[relay]:
             return _NEVER
     own = max(_lacks(state, member) - state.is_linked[member], 0) * state.penalty[member]
-    return state.loss[member] - state.relief[member] + own - state.price[member]
+    return state.loss[member] - state.relief[member] + own - state.asked[member]
 
 
 @helper
@@ -143,7 +144,7 @@ def _can_replace(state: Swapping, site: int, member: int) -> bool:
 
 @helper
 def _visit_member(state: Swapping, member: int, allowance: float) -> None:
-    is_cheap = state.loss[member] - state.price[member] <= allowance
+    is_cheap = state.loss[member] - state.asked[member] <= allowance
     if is_cheap and _change_on_leaving(state, member) <= allowance and _paths_allow(state, member):
         _toggle(state, member)
 
@@ -154,7 +155,7 @@ def _visit_outsider(state: Swapping, site: int, temperature: float) -> None:
     if state.relays.degree[site] < max(state.least_links[site], 1):
         return
     gain, touched = _weigh(state, site)
-    allowance = int(temperature * exponential(state.rng)) + gain - state.price[site]
+    allowance = int(temperature * exponential(state.rng)) + gain - state.asked[site]
     leaving = _best_to_leave(state, site, touched, min(allowance, -1))
     for member in state.touched[:touched]:
         state.relief[member] = state.is_linked[member] = 0
@@ -202,7 +203,7 @@ def _best_to_leave(state: Swapping, site: int, touched: int, allowance: int) -> 
         best, lowest = NONE, allowance + 1
         for member in state.touched[:touched]:
             tie = (member * noise) >> 20 & 63
-            may_be_lower = state.loss[member] - state.relief[member] - state.price[member] + tie < lowest
+            may_be_lower = state.loss[member] - state.relief[member] - state.asked[member] + tie < lowest
             change = _change_on_leaving(state, member) + tie if may_be_lower else _NEVER
             if change < lowest:
                 best, lowest = int(np.int64(member)), change

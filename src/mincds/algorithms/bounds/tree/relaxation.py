@@ -87,6 +87,13 @@ class TreeRelaxation:
         by_arc = np.concatenate([self.arcs.reduced_cost - taken[self._tails], self.root_cost - taken[self.roots]])
         return self.least - taken, by_arc
 
+    @property
+    def values(self) -> Array:
+        """By site."""
+        values = np.bincount(self._tails, self.arcs.value, self.instance.sites).astype(float)
+        values[self.roots] += self.root_value
+        return np.minimum(values, 1)
+
     def priced_terminals(self) -> Lists:
         return selected(self.terminals, np.flatnonzero(self.terminal_price > 0))
 
