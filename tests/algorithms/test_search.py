@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -103,3 +104,18 @@ def test_trading_regions_gives_a_solution_no_dearer_than_either(graph, seed):
     child = traded(reduction.instance, *parents)
     assert oracles.is_backbone(graph, vertices_in(reduction.expanded(child)))
     assert child.sum() <= min(parent.sum() for parent in parents)
+
+
+def test_steering_leads_annealing_to_the_promised_optimum():
+    """A ring has as many optima as it has edges, so only the promise can make the search end on this one."""
+    instance = unreduced(problem_for(nx.cycle_graph(12))).instance
+    everything = np.ones(12, bool)
+    for gap in range(0, 12, 3):
+        promised = ~np.isin(np.arange(12), [gap, instance.links.items[instance.links.starts[gap]]])
+        annealer = Annealer(
+            replace(instance, promise=promised * 1.0), everything, prices_of(instance, everything), new_rng(0)
+        )
+        for progress in np.linspace(0, 0.8, 20):
+            annealer.advance(50, climate_at(progress, 1000)._replace(steering=1.0))
+        assert np.array_equal(annealer.solutions()[0], promised)
+        assert annealer.worker.tally[PRICE] == annealer.state.price[:-1][members(annealer.state.forest)].sum()

@@ -6,7 +6,7 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import mincds
@@ -47,6 +47,18 @@ def test_each_method_is_valid_and_its_bound_is_true(case, method):
 @MANY
 @given(graphs_with_any_terms(most=10), st.booleans())
 def test_scip_alone_meets_the_optimum(case, has_tree):
+    _check_scip_alone(case, has_tree)
+
+
+@MANY
+@given(graphs_with_any_terms(most=11), st.integers(2, 4))
+@example((nx.cycle_graph(7), {"gateways": [0], "require": [3]}), 3)  # A required relay stands at the limit.
+def test_a_hop_limit_alone_keeps_an_optimum_among_the_stand_ins(case, max_hops):
+    graph, terms = case
+    _check_scip_alone((graph, terms | {"failures": 0, "cover": 1, "max_hops": max_hops}), has_tree=False)
+
+
+def _check_scip_alone(case, has_tree):
     graph, terms, network = _defined(case)
     assume(network.needs and (least := network.optimum()) < math.inf)
     run = Run(problem_for(graph, **terms))

@@ -43,7 +43,15 @@ class Problem:
     @property
     def is_strict(self) -> bool:
         """Whether it asks for more than a connected set that covers those in need."""
-        return self.failures > 0 or self.cover > 1 or self.hop_limit is not None
+        return self.is_redundant or self.hop_limit is not None
+
+    @property
+    def is_redundant(self) -> bool:
+        return self.failures > 0 or self.cover > 1
+
+    @property
+    def limits_hops_to_wire(self) -> bool:
+        return self.hop_limit is not None and self.wire != NONE
 
     @cached_property
     def relaxed(self) -> "Problem":

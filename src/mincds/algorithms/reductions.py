@@ -113,15 +113,29 @@ def _one_round(reduction: Reduction) -> Reduction:
     shrinking = _Shrinking(instance.links, instance.covers, instance.coverers, stand_in, needed)
     _rule_out_sites(shrinking, np.where(instance.fixed, -1.0, instance.cost), instance.fixed)
     _drop_implied_clients(shrinking)
-    alive = stand_in == np.arange(instance.sites)
-    while not alive[stand_in].all():
-        stand_in = stand_in[stand_in]
-    new_site = _merged_numbering(instance, alive)
+    stand_in = _at_chain_ends(stand_in)
+    new_site = _merged_numbering(instance, stand_in == np.arange(instance.sites))
     return Reduction(
         instance.renamed(new_site, needed),
         np.append(new_site, np.int32(NONE))[reduction.site_of],
         np.append(new_site[stand_in], np.int32(NONE))[reduction.stand_in],
     )
+
+
+def stand_ins(instance: Instance) -> Array:
+    """By rule 3 alone, which also keeps every route as short. By site: itself, or one that can take its place."""
+    stand_in = np.arange(instance.sites, dtype=np.int32)
+    shrinking = _Shrinking(
+        instance.links, instance.covers, instance.coverers, stand_in, np.ones(instance.clients, bool)
+    )
+    _rule_out_sites(shrinking, np.where(instance.fixed, -1.0, instance.cost), instance.fixed)
+    return _at_chain_ends(stand_in)
+
+
+def _at_chain_ends(stand_in: Array) -> Array:
+    while not np.array_equal(further := stand_in[stand_in], stand_in):
+        stand_in = further
+    return stand_in
 
 
 def _forced_sites(instance: Instance) -> Array:

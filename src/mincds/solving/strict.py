@@ -17,7 +17,6 @@ from mincds.algorithms.search.pace import HandIns, Pace, sweep_seconds
 from mincds.algorithms.structure import is_sparse
 from mincds.algorithms.terms.demands import Demands
 from mincds.algorithms.terms.searchers import Searcher, turns_for
-from mincds.kernels.lists import NONE
 from mincds.kernels.rng import new_rng
 from mincds.model.graph import Array
 from mincds.solving.auto import solve_auto
@@ -38,7 +37,7 @@ def first_answer(run: Run, earlier: Array | None) -> Demands:
     problem, demands = run.problem, Demands(run.problem, run.poll)
     starts = [] if earlier is None else [earlier & ~problem.forbidden]
     starts.append(first_backbone(problem.relaxed, None, run.poll))
-    if demands.hops is not None and problem.wire != NONE:
+    if problem.limits_hops_to_wire:
         starts.append(demands.hops.mended(problem.required, demands.price, run.poll))
     for start in starts:
         # What was added last is the likeliest to be spare.
@@ -86,7 +85,7 @@ def _solve_relaxed(run: Run, demands: Demands, effort: Effort) -> None:
         return
     relaxed = run.delegate(problem.relaxed, lambda news: run.prove(news.bounds))
     reduction = first_steps(relaxed, None)
-    may_suffice = problem.cover == 1 and not problem.failures
+    may_suffice = not problem.is_redundant
     if reduction is not None:
         reduction = bound(relaxed, reduction, effort, _after_share(run, 0.5))
         demands.take_promise(reduction, reduction.instance.promise)

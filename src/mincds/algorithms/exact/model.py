@@ -18,7 +18,7 @@ from mincds.algorithms.exact.layered import add_levels
 from mincds.algorithms.exact.part import Part
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.problem import grain_of
-from mincds.kernels.lists import NONE, row_of_each_item
+from mincds.kernels.lists import row_of_each_item
 from mincds.model.graph import Array
 
 _LARGEST_WHOLE_OBJECTIVE = 1e11  # Beyond this, floating point is too coarse to tell whole numbers apart.
@@ -85,13 +85,15 @@ def new_program(
     unit = grain if is_whole else (to_beat or 1) / _SCALED_OBJECTIVE
     # A site dearer than the whole incumbent is of no use, and its cost would only upset the arithmetic.
     is_usable = (cost <= to_beat) & ~start.is_useless
+    if demands is not None:
+        is_usable &= demands.stand_in == np.arange(instance.sites)
     chosen = [
         model.addVar(vtype="B", lb=int(is_fixed), ub=int(usable), obj=min(price, to_beat) / unit)
         for price, is_fixed, usable in zip(cost.tolist(), instance.fixed.tolist(), is_usable.tolist(), strict=True)
     ]
     add_rows(model, chosen, (first_rows(instance) if demands is None else demands.first_rows).each(), poll)
-    if demands is not None and demands.hops is not None and demands.problem.wire != NONE:
-        add_levels(model, chosen, demands, poll)
+    if demands is not None and demands.problem.limits_hops_to_wire:
+        add_levels(model, chosen, demands, is_usable, poll)
     roots = possible_roots(instance)
     arcs = _add_tree(model, chosen, instance, roots, start, poll) if has_tree else []
     if is_whole:

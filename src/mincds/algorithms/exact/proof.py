@@ -34,7 +34,10 @@ def _prove(run: Run, part: Part, seed: int, until: float) -> None:
     """The tree's arcs make the LP far stronger in a sparse or geometric graph, but slower with every link."""
     instance = part.instance
     links = len(instance.links.items) / instance.sites
-    has_tree = is_sparse(instance) or (links <= _GEOMETRIC_LINKS and is_geometric(instance))
+    # The levels of a hop limit are a tree of their own, and both together make a geometric graph's LP too slow.
+    has_tree = is_sparse(instance) or (
+        links <= _GEOMETRIC_LINKS and is_geometric(instance) and not run.problem.limits_hops_to_wire
+    )
     # Without the tree, optional sites have only weak rows. With failures, separators ask for more than the tree does.
     has_tree = (has_tree or not instance.serves_all) and not run.problem.failures
     if has_tree and instance.serves_all and not is_sparse(instance) and instance.sites <= _MOST_SITES_FOR_TRIAL:

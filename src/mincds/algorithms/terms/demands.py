@@ -8,7 +8,7 @@ import numpy as np
 from mincds.algorithms.bounds.rows import Row, Rows, stacked, without_met
 from mincds.algorithms.construct.branching import branched
 from mincds.algorithms.problem import Problem
-from mincds.algorithms.reductions import Reduction, unreduced
+from mincds.algorithms.reductions import Reduction, stand_ins, unreduced
 from mincds.algorithms.terms.cover import Cover
 from mincds.algorithms.terms.depths import new_depths
 from mincds.algorithms.terms.detours import new_detours
@@ -45,11 +45,24 @@ class Demands:
         self.hops = None if problem.hop_limit is None else Hops(problem)
         self.failures = Failures(problem, self.reduction) if problem.failures else None
         self.rules: list[Rule] = [rule for rule in (self.cover, self.hops, self.failures) if rule is not None]
-        self.promises: list[Array] = []  # by vertex: the solutions of LPs, which steer the searches
+        self.promise: Array | None = None  # by vertex: the solution of the last LP, which steers the searches
 
     def take_promise(self, reduction: Reduction, values: Array | None) -> None:
         if values is not None:
-            self.promises.append(np.append(values, 0)[reduction.site_of])
+            self.promise = np.append(values, 0)[reduction.site_of]
+
+    @cached_property
+    def stand_in(self) -> Array:
+        """By site: itself, or one that can take its place. Redundancy may need both, so then there is none."""
+        if self.problem.is_redundant:
+            return np.arange(self.instance.sites)
+        return stand_ins(self.instance)
+
+    def replaced(self, chosen: Array) -> Array:
+        """The same with each site's stand-in in its place."""
+        sites = np.zeros(self.instance.sites, bool)
+        sites[self.stand_in[chosen[self.reduction.vertices]]] = True
+        return self.reduction.expanded(sites)
 
     def is_connected(self, chosen: Array) -> bool:
         return np.count_nonzero(breadth_first(self.problem.graph, chosen).depth == 0) == self.problem.components

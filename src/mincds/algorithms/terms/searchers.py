@@ -15,7 +15,7 @@ from mincds.algorithms.terms import levels, swapping
 from mincds.algorithms.terms.demands import Demands
 from mincds.algorithms.terms.relays import new_relays
 from mincds.kernels.hops import hop_counts
-from mincds.kernels.lists import NONE, count_items, row_of_each_item
+from mincds.kernels.lists import count_items, row_of_each_item
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
@@ -28,7 +28,6 @@ _LARGE_SET, _FIRST_PENALTY_IF_LARGE = 2000, 0.2
 _NEAR_PATH_WORK, _FAR_PATH_WORK = 2048, 16_384  # Detours are shorter in a graph with a layout.
 _LEVELS_HOT, _LEVELS_COLD, _LEVELS_FIRST_PENALTY, _LEVELS_RISE = 0.23, 0.055, 0.5, 0.012
 _LEVELS_ENDGAME, _LEVELS_LONG_ROUND = 0.9, 2000  # After this share of a round, penalties rise ten times as fast.
-_STEERING, _LEVELS_STEERING = 0.15, 0.3
 _LEVEL_SWEEPS = 2  # for one of the plain search, which takes about as long
 _LARGEST_CUT_BITS, _BLUR = 4, 1.0
 _SECONDS_PER_REBUILD, _SECONDS_PER_CHECK, _SECONDS_PER_ITEM = 1e-3, 3e-4, 1e-8
@@ -50,10 +49,6 @@ def _prices(demands: Demands, start: Array) -> Array:
     """By vertex, in the units of the plain search."""
     reduction = demands.reduction
     return prices_of(demands.instance, start[reduction.vertices])[reduction.site_of]
-
-
-def _promise(demands: Demands) -> Array | None:
-    return np.mean(demands.promises, axis=0) if demands.promises else None
 
 
 class Swapper(Searcher):
@@ -90,7 +85,7 @@ class Swapper(Searcher):
             best=start.copy(),
             rng=rng,
         )
-        self.promise = _promise(demands)
+        self.promise = demands.promise
         swapping.charge_all(self.state)
         self._handed_in_price = self.state.tally[swapping.BEST_PRICE]
 
@@ -98,7 +93,7 @@ class Swapper(Searcher):
         endgame = max(0.0, 1 - (1 - piece.progress) / tuning.ENDGAME)
         decay = 0.0 if endgame else min(max(_FADINGS / piece.length, _LEAST_DECAY), _MOST_DECAY) * (1 - piece.progress)
         temperature = UNIT * _HOT * (_COLD / _HOT) ** piece.progress
-        rise, steering = _RISE * tuning.ENDGAME_RISE**endgame, _STEERING * (1 - piece.progress)
+        rise, steering = _RISE * tuning.ENDGAME_RISE**endgame, tuning.STEERING * (1 - piece.progress)
         climate = Climate(temperature, rise, decay, tuning.LEAST_PENALTY, ration=0, steering=steering)
         self.state.asked[:] = steered(self.state.price, self.promise, steering)
         swapping.sweep(self.state, climate, piece.sweeps)
@@ -132,6 +127,7 @@ class Leveller(Searcher):
         problem, hops = demands.problem, demands.hops
         assert hops is not None
         price = np.where(problem.required, 0, _prices(demands, start) / UNIT)
+        is_useful, start = demands.replaced(~problem.forbidden), demands.replaced(start)
         level = np.where(
             start, np.minimum(hop_counts(problem.graph, start, [problem.wire]), hops.limit), hops.limit
         ).astype(np.int32)
@@ -139,7 +135,7 @@ class Leveller(Searcher):
         self.state = levels.Levels(
             graph=problem.graph,
             limit=hops.limit,
-            sites=np.flatnonzero(~problem.forbidden & (hops.least_hops > 1) & (hops.least_hops < hops.limit)),
+            sites=np.flatnonzero(is_useful & (hops.least_hops > 1) & (hops.least_hops < hops.limit)),
             least=hops.least_hops,
             price=price,
             asked=price.copy(),
@@ -152,14 +148,14 @@ class Leveller(Searcher):
             best_price=np.array([price[level < hops.limit].sum()]),
             rng=rng,
         )
-        self.promise, self._handed_in_price = _promise(demands), self.state.best_price[0]
+        self.promise, self._handed_in_price = demands.promise, self.state.best_price[0]
 
     def advance(self, piece: Slice) -> None:
         """A short round must end colder and learn faster, or it leaves too much to the mending."""
         haste = max(1.0, (_LEVELS_LONG_ROUND / piece.length) ** 0.25)
         temperature = _LEVELS_HOT * (_LEVELS_COLD / _LEVELS_HOT) ** piece.progress / haste
         rise = _LEVELS_RISE * haste * (10 if piece.progress > _LEVELS_ENDGAME else 1)
-        self.state.asked[:] = steered(self.state.price, self.promise, _LEVELS_STEERING * (1 - piece.progress))
+        self.state.asked[:] = steered(self.state.price, self.promise, tuning.STEERING * (1 - piece.progress))
         levels.sweep(self.state, temperature, rise, _LEVEL_SWEEPS * piece.sweeps)
 
     def proposals(self) -> list[Array]:
@@ -208,11 +204,7 @@ class Rebuilder(Searcher):
 def turns_for(demands: Demands) -> list[type[Searcher]]:
     """The searches that suit the terms. Rebuilding fills in where no faster one knows them all."""
     problem = demands.problem
-    is_redundant, has_levels = (
-        problem.failures > 0 or problem.cover > 1,
-        demands.hops is not None and problem.wire != NONE,
-    )
-    is_mixed = is_redundant and (problem.optional is not None or demands.hops is not None)
-    turns: list[type[Searcher]] = [Leveller] if has_levels else []
-    turns += [Swapper] if is_redundant else []
+    is_mixed = problem.is_redundant and (problem.optional is not None or demands.hops is not None)
+    turns: list[type[Searcher]] = [Leveller] if problem.limits_hops_to_wire else []
+    turns += [Swapper] if problem.is_redundant else []
     return [*turns, Rebuilder] if is_mixed or not turns else turns
