@@ -116,6 +116,6 @@ def test_steering_leads_annealing_to_the_promised_optimum():
             replace(instance, promise=promised * 1.0), everything, prices_of(instance, everything), new_rng(0)
         )
         for progress in np.linspace(0, 0.8, 20):
-            annealer.advance(50, climate_at(progress, 1000)._replace(steering=1.0))
+            annealer.advance(50, climate_at(progress, 1000)._replace(steering=3.0))
         assert np.array_equal(annealer.solutions()[0], promised)
         assert annealer.worker.tally[PRICE] == annealer.state.price[:-1][members(annealer.state.forest)].sum()

@@ -32,7 +32,7 @@ class Climate(NamedTuple):
     decay: float
     least_penalty: float
     ration: int
-    steering: float
+    steering: float  # the share of its first strength that is left
 
 
 class Stretch(NamedTuple):

@@ -33,7 +33,7 @@ def best_swap(state: State, worker: Worker, demand: Demand, room: int, tries: in
         leaving, change = NONE, 0.0
         if state.price[entering] >= room:
             leaving, change = _least_missed(state, worker, demand, entering)
-        change -= demand.gain[entering] / state.price[entering]
+        change -= demand.gain[entering] / state.asked[entering]
         if change < least_change:
             best, least_change = (entering, leaving), change
     return best
@@ -52,7 +52,7 @@ def _most_gaining(state: State, demand: Demand, sites: Array, rested_before: int
     """The site that gains most for its price; of equals, the longest at rest."""
     best, best_worth = NONE, 0.0
     for site in sites:
-        worth, moved_at = demand.gain[site] / state.price[site], demand.moved_at[site]
+        worth, moved_at = demand.gain[site] / state.asked[site], demand.moved_at[site]
         is_better = worth > best_worth or (worth == best_worth and moved_at < demand.moved_at[best])
         if is_better and demand.linked_members[site] > 0 and moved_at < rested_before:
             best, best_worth = site, worth
@@ -87,7 +87,7 @@ def _least_missed(state: State, worker: Worker, demand: Demand, entering: int) -
             site = worker.touched[index - trail_length]
             is_free = leaf_can_leave(state, worker, site, walkers) if walkers else is_free_leaf(state.forest, site)
         if is_free and demand.moved_at[site] < rested_before:
-            missed = (state.coverage.loss[site] - worker.relief[site]) / state.price[site]
+            missed = (state.coverage.loss[site] - worker.relief[site]) / state.asked[site]
             if missed < least_missed or (missed == least_missed and demand.moved_at[site] < demand.moved_at[best]):
                 best, least_missed = site, missed
     clear_reliefs(worker, touched)

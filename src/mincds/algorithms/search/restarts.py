@@ -14,6 +14,7 @@ from mincds.algorithms.search import tuning
 from mincds.algorithms.search.anneal import Climate
 from mincds.algorithms.search.mend import mended
 from mincds.algorithms.search.searchers import Annealer, Searcher, climate_at
+from mincds.algorithms.search.steering import steered
 from mincds.algorithms.search.trade import traded
 from mincds.model.graph import Array
 
@@ -36,7 +37,9 @@ class Restarter(Searcher):
     def _greedy(self) -> Array:
         generator = np.random.default_rng(self.rng)
         blur = tuning.WIDE_BLUR if self.sweeps_each else tuning.TIE_BLUR
-        cost = self._links.cost * generator.uniform(1, 1 + blur, self.instance.sites)
+        cost = steered(self._links.cost, self.instance.promise, tuning.RESTART_STEERING) * generator.uniform(
+            1, 1 + blur, self.instance.sites
+        )
         self.rng[0] = generator.integers(2**63)
         return mended(self.instance, greedy_backbone(replace(self._links, cost=cost)), self.price)
 

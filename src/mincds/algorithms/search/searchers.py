@@ -43,7 +43,7 @@ def climate_at(progress: float, sweeps: float) -> Climate:
         decay=0.0 if endgame else tuning.DECAY * (1 - progress),
         least_penalty=tuning.LEAST_PENALTY,
         ration=int(tuning.RATION + tuning.RATION_PER_SWEEP * sweeps),
-        steering=tuning.STEERING * (1 - progress),
+        steering=1 - progress,
     )
 
 
@@ -68,6 +68,10 @@ class _LocalSearcher(Searcher):
         self.worker = new_worker(self.state, start, rng)
         self._handed_in_price = self.worker.tally[BEST_PRICE]
 
+    def _steer(self, strength: float) -> None:
+        if self.instance.promise is not None:
+            self.state.asked[:-1] = steered(self.state.price[:-1], self.instance.promise, strength)
+
     def has_news(self) -> bool:
         return bool(0 <= self.worker.tally[BEST_PRICE] < self._handed_in_price)
 
@@ -85,7 +89,7 @@ class Annealer(_LocalSearcher):
         self.whole = stretch_of(~instance.fixed, np.ones(instance.clients, bool), self.scale)
 
     def advance(self, sweeps: int, climate: Climate) -> None:
-        self.state.asked[:-1] = steered(self.state.price[:-1], self.instance.promise, climate.steering)
+        self._steer(tuning.STEERING * climate.steering)
         self._sweep(sweeps, climate)
         if self.worker.tally[CREDIT] < 0:
             self._flatten_tree()
@@ -121,4 +125,5 @@ class Focuser(_LocalSearcher):
         self.steps_per_sweep = sweep_seconds(instance) / step_seconds
 
     def advance(self, sweeps: int, climate: Climate) -> None:
+        self._steer(tuning.FOCUS_STEERING * climate.steering)
         focus(self.state, self.worker, self.demand, self.manner, math.ceil(sweeps * self.steps_per_sweep))

@@ -26,7 +26,7 @@ class State(NamedTuple):
     links: Lists
     covers: Lists
     price: Array
-    asked: Array  # the price as annealing sees it, which an LP may steer
+    asked: Array  # the price as the moves see it, which an LP may steer
     forest: Forest
     coverage: Coverage
 

@@ -22,6 +22,8 @@ ENDGAME, ENDGAME_RISE = 0.15, 12
 # At first, a site that the LP shuns is asked this much more than one that it chooses. That fades over a round, since
 # the LP is only roughly right.
 STEERING = 0.3
+# The focused search compares ratios, and greedy's costs are blurred besides, so both take more.
+FOCUS_STEERING, RESTART_STEERING = 0.6, 1.0
 
 # A climb may be long, since on planar graphs the best exchanges close long cycles. But climbs share a ration of
 # steps, more generous in long rounds, and are short while it is overdrawn.
@@ -62,7 +64,7 @@ WIDE_BLUR, TIE_BLUR = 2.0, 0.01
 # spot at a time, so on a larger set sweeps do better.
 FOCUS_LEAST_COVER, FOCUS_MOST_MEMBERS = 6, 5000
 # Up to this size of set, the focused search also pays in a geometric graph.
-SMALL_SET = 150
+SMALL_SET = 400
 # The swaps compared in a step. In a dense random graph more than one pays only in a tiny set, where the member that
 # leaves is always near the site that enters.
 TINY_SET, TRIES, SPARSE_TRIES, GEOMETRIC_TRIES = 50, 4, 2, 8

@@ -93,9 +93,9 @@ class Swapper(Searcher):
         endgame = max(0.0, 1 - (1 - piece.progress) / tuning.ENDGAME)
         decay = 0.0 if endgame else min(max(_FADINGS / piece.length, _LEAST_DECAY), _MOST_DECAY) * (1 - piece.progress)
         temperature = UNIT * _HOT * (_COLD / _HOT) ** piece.progress
-        rise, steering = _RISE * tuning.ENDGAME_RISE**endgame, tuning.STEERING * (1 - piece.progress)
-        climate = Climate(temperature, rise, decay, tuning.LEAST_PENALTY, ration=0, steering=steering)
-        self.state.asked[:] = steered(self.state.price, self.promise, steering)
+        rise = _RISE * tuning.ENDGAME_RISE**endgame
+        climate = Climate(temperature, rise, decay, tuning.LEAST_PENALTY, ration=0, steering=1 - piece.progress)
+        self.state.asked[:] = steered(self.state.price, self.promise, tuning.STEERING * climate.steering)
         swapping.sweep(self.state, climate, piece.sweeps)
 
     def proposals(self) -> list[Array]:
