@@ -118,12 +118,14 @@ class RegionalAnnealer(Annealer):
 
 
 class Focuser(_LocalSearcher):
-    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array, manner: Manner) -> None:
+    def __init__(
+        self, instance: Instance, start: Array, price: Array, rng: Array, manner: Manner, steering: float = 0
+    ) -> None:
         super().__init__(instance, start, price, rng, np.full(instance.clients, UNIT))
-        self.demand, self.manner = new_demand(instance, start), manner
+        self.demand, self.manner, self.steering = new_demand(instance, start), manner, steering
         step_seconds = tuning.SECONDS_PER_TRY * manner.tries + tuning.SECONDS_PER_COVER * instance.clients_per_site
         self.steps_per_sweep = sweep_seconds(instance) / step_seconds
 
     def advance(self, sweeps: int, climate: Climate) -> None:
-        self._steer(tuning.FOCUS_STEERING * climate.steering)
+        self._steer(self.steering * climate.steering)
         focus(self.state, self.worker, self.demand, self.manner, math.ceil(sweeps * self.steps_per_sweep))

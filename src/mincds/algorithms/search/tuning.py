@@ -74,7 +74,8 @@ GEOMETRIC_FOCUS = 4
 DENSE_COVER, DENSE_ANNEALING, DENSE_RESTARTS = 12, 0.1, 0.4
 # (rise, fading) of the penalties. In a geometric graph the hard clients stay the same, and are worth remembering.
 LASTING, FADING, DENSE_FADING = (0.003, 0.004), (0.006, 0.04), (0.0015, 0.1)
-# In a large set, penalties that linger let the uncovered clients multiply, so there they fade fastest.
+# In a large set, penalties that linger let the uncovered clients multiply, so there they fade fastest. It is
+# not steered: it lives on ties, which go to the site longest at rest.
 LARGE_SET, POLISHING = 400, (0.002, 0.2)
 # Penalties fade once in this many steps, or less often if that would be more than this many clients a step.
 FADING_STEPS, CLIENTS_FADED_PER_STEP = 100, 50

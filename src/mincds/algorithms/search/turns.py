@@ -34,7 +34,7 @@ def turns_for(instance: Instance, solution: Array) -> list[Turn]:
         focusing = Turn(_focuser(tuning.LASTING, tuning.GEOMETRIC_TRIES), tuning.GEOMETRIC_FOCUS)
         return [*annealing, focusing] if members <= tuning.SMALL_SET else annealing
     if members > tuning.LARGE_SET:
-        return [*annealing, Turn(_focuser(tuning.POLISHING, 1))]
+        return [*annealing, Turn(_focuser(tuning.POLISHING, 1, steering=0))]
     if cover < tuning.DENSE_COVER:
         return [*annealing, Turn(_focuser(tuning.FADING, tuning.SPARSE_TRIES))]
     focusing = Turn(_focuser(tuning.DENSE_FADING, tuning.TRIES if members <= tuning.TINY_SET else 1))
@@ -42,5 +42,5 @@ def turns_for(instance: Instance, solution: Array) -> list[Turn]:
     return [Turn(Annealer, tuning.DENSE_ANNEALING), greedy, focusing]
 
 
-def _focuser(penalties: tuple[float, float], tries: int) -> SearcherMaker:
-    return partial(Focuser, manner=Manner(*penalties, tries))
+def _focuser(penalties: tuple[float, float], tries: int, steering: float = tuning.FOCUS_STEERING) -> SearcherMaker:
+    return partial(Focuser, manner=Manner(*penalties, tries), steering=steering)
