@@ -217,3 +217,12 @@ def test_the_help_is_grouped_by_topic(cli):
     shown = cli("solve", "--help").stdout
     marks = ["Reading:", "--where", "Terms:", "--failures", "Effort:", "--time-limit", "Output:", "--plot", "Examples:"]
     assert sorted(marks, key=shown.index) == marks
+
+
+def test_the_worst_weak_points_are_also_called_by_their_labels(cli, write):
+    write("g.txt", "a b\nb c\nc d\n")
+    write("n.csv", "id,hostname\na,\nb,roof\nc,\nd,cellar\n")
+    solved = cli("solve", "g.txt", "--nodes", "n.csv", "-o", "r.json")
+    for printed in (solved.stdout, cli("verify", "g.txt", "r.json", "--nodes", "n.csv").stdout):
+        assert "b (roof) cuts off 1 node" in printed
+        assert "c cuts off 1 node" in printed

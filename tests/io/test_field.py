@@ -72,6 +72,7 @@ WITH_LINKS = {
     "cells": 'node,neighbours,cost\na,b,1\nb,"a; c; d",2\nc,,3\n',
     "cells_first": 'neighbours,node\nb,a\n"a, c, d",b\nb,c\nb,d\n',
     "labels_behind": "d,c,b,a,\n0,0,1,0,a\n1,1,0,1,b\n0,0,1,0,c\n0,0,1,0,d\n",
+    "labels_in_capitals": ",a,b,c,d\nA,0,1,0,0\nB,1,0,1,1\nC,0,1,0,0\nd,0,1,0,0\n",
     "matrix": ",a,b,c,d\na,NA,1,0,0\nb,1,-,1,1\nc,0,1,NaN,0\nd,0,1,0,\n",
 }
 WITH_POSITIONS = {

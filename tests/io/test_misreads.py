@@ -118,6 +118,7 @@ def test_a_hidden_sheet_is_passed_over():
         ("von;nach\na;b\n#BEZUG!;b\n", "line 3: '#BEZUG!'"),
         ("from,to\n1.23457E+15,7\n7,8\n", "a spreadsheet has rounded"),
         ("*Vertices 3\n*Matrix\n0 1 0\n1 0 1\n", "needs 3 rows, not 2"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nx,0,1,0\n", "line 4: the matrix has a row 'x', but no such column"),
         ("NAME: a\nTYPE: TSP\nNODE_COORD_SECTION\n1 0 0\n2 1 1\nEOF\n", "TSPLIB"),
         ("SECTION Graph\nNodes 2\nEdges 1\nE 1 2 1\nEND\n", "SteinLib"),
         ("DL N=2\nFORMAT=EDGELIST1\nDATA:\n1 2\n", "UCINET"),

@@ -188,3 +188,11 @@ def test_bad_terms_name_their_cause(terms, message):
 def test_the_slow_terms_have_a_limit_on_size(terms):
     with pytest.raises(mincds.LimitError, match="limit of"):
         mincds.solve(np.column_stack([np.arange(10_001), np.arange(1, 10_002)]), **terms)
+
+
+@pytest.mark.parametrize("terms", [{"failures": 1}, {"gateways": "1", "max_hops": 30, "cover": 2}])
+def test_workers_do_not_disturb_each_other(terms):
+    graph = generate("udg", 600)
+    first, second = (mincds.solve(graph, iterations=100_000, workers=3, **terms) for _ in range(2))
+    assert first.backbone == second.backbone
+    assert first.size < mincds.solve(graph, "greedy", **terms).size

@@ -95,15 +95,16 @@ def _deliver(result: "Result", graph: "Graph", plan: Callable[["Graph"], "Plan"]
     """Writes and prints, and tells whether every file was written."""
     is_written = write_files(files, graph, result, plan)
     asks_for_routes = result.feasible and (files.root or files.assign or (result.max_hops and not result.gateways))
-    show(result.to_json() if as_json else _summary(result, plan(graph) if asks_for_routes else None))
+    show(result.to_json() if as_json else _summary(result, graph, plan(graph) if asks_for_routes else None))
     if as_json and result.reason:
         notices.warning(result.reason)
     return is_written
 
 
-def _summary(result: "Result", plan: "Plan | None") -> str:
+def _summary(result: "Result", graph: "Graph", plan: "Plan | None") -> str:
     """With a plan, the hops are those of its routes."""
-    from mincds.model.summary import summary_of
+    from mincds.model.summary import labels_of_worst, summary_of
     from mincds.plans.routing import hop_figures
 
-    return summary_of(result.to_dict() | ({} if plan is None else {"hops": hop_figures(plan.hops[plan.scope.needs])}))
+    hops = {} if plan is None else {"hops": hop_figures(plan.hops[plan.scope.needs])}
+    return summary_of(result.to_dict() | hops, labels_of_worst(graph, result.weak_points))

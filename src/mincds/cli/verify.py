@@ -23,8 +23,13 @@ def verify(
     reading: ReadOptions,
 ) -> None:
     """Check a backbone, and name what is wrong with it."""
+    from mincds.model.summary import labels_of_worst
+    from mincds.plans.verdict import verdict_summary
+
     set_quiet(quiet)
-    verdict = mincds.verify(mincds.read_graph(graph_file, **reading), solution, **terms)
-    show(json.dumps(dataclasses.asdict(verdict)) if as_json else verdict.summary())
+    graph = mincds.read_graph(graph_file, **reading)
+    verdict = mincds.verify(graph, solution, **terms)
+    labels = labels_of_worst(graph, verdict.weak_points)
+    show(json.dumps(dataclasses.asdict(verdict)) if as_json else verdict_summary(verdict, labels))
     if not verdict.valid:
         raise Exit(NOT_FOUND)

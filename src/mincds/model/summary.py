@@ -1,15 +1,26 @@
 """A result in words, from its JSON object."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, repeat
 from typing import Any
 
+from mincds.model.graph import Graph
+from mincds.model.names import NameIndex, labels_of
 from mincds.model.text import amount, counted, listed, printable
 
 Record = Mapping[str, Any]
+Labels = Sequence[str | None]  # of the worst weak points
 _NAMES_SHOWN, _WORST_SHOWN = 30, 3
 
 
-def summary_of(result: Record) -> str:
+def labels_of_worst(graph: Graph, weak_points: Sequence[Sequence[Any]]) -> list[str | None]:
+    """What people call the weak points that a summary names, since an id is often only an address."""
+    labels, index = labels_of(graph), NameIndex(graph.names)
+    places = [index.find(name) for name, *_ in weak_points[:_WORST_SHOWN]] if labels else []
+    return [labels[place] if labels and place is not None else None for place in places]
+
+
+def summary_of(result: Record, labels: Labels = ()) -> str:
     graph = result["graph"]
     parts = f", {counted(graph['components'], 'component')}" if graph["components"] > 1 else ""
     lines = [
@@ -20,7 +31,7 @@ def summary_of(result: Record) -> str:
         f"{result['seconds']:.2f} s" + (", interrupted" if result["interrupted"] else ""),
     ]
     if result["backbone"] is not None:
-        lines += [f"backbone: {listed(result['backbone'], _NAMES_SHOWN)}", *_service(result)]
+        lines += [f"backbone: {listed(result['backbone'], _NAMES_SHOWN)}", *_service(result, labels)]
     elif result["front"]:
         lines.append(f"front [f1, size], best first: {listed(result['front'][::-1])}")
     return "\n".join(lines)
@@ -55,7 +66,7 @@ def _terms(result: Record) -> list[str]:
     return [f"terms: {'; '.join(str(term) for term in terms if term)}"] if any(terms) else []
 
 
-def _service(result: Record) -> Iterator[str]:
+def _service(result: Record, labels: Labels) -> Iterator[str]:
     for label in ("added", "removed"):
         if result[label] is not None:
             yield f"{label} ({len(result[label]):,}): {listed(result[label], _NAMES_SHOWN) or 'none'}"
@@ -70,17 +81,18 @@ def _service(result: Record) -> Iterator[str]:
             "a gateway" if result["gateways"] else "the root", **result["hops"]
         )
     if result["weak_points"] or not result["critical"]:  # A result of the first release has no weak points on record.
-        yield from weak_point_lines(result["weak_points"], result["size"])
+        yield from weak_point_lines(result["weak_points"], result["size"], labels)
     if critical := result["critical"]:
         yield f"bottlenecks of the network itself, which no backbone avoids ({len(critical):,}): {listed(critical)}"
 
 
-def weak_point_lines(weak_points: Sequence[Sequence[Any]], relays: int) -> list[str]:
+def weak_point_lines(weak_points: Sequence[Sequence[Any]], relays: int, labels: Labels = ()) -> list[str]:
     if not weak_points:
         return ["single points of failure: none"]
     avoidable = sum(point[2] for point in weak_points)
     worst = ", ".join(
-        f"{printable(name)} cuts off {counted(count, 'node')}" for name, count, _ in weak_points[:_WORST_SHOWN]
+        printable(f"{name} ({label})" if label and label != name else name) + f" cuts off {counted(count, 'node')}"
+        for (name, count, _), label in zip(weak_points[:_WORST_SHOWN], chain(labels, repeat(None)), strict=False)
     )
     remedy = (
         f"--failures 1 would remove or ease {avoidable:,} of them" if avoidable else "only new links can remove them"

@@ -44,6 +44,12 @@ class Plan:
     def load(self) -> Array:
         return np.bincount(self.server[self.is_served], minlength=len(self.member))
 
+    @cached_property
+    def cuts_off(self) -> Array:
+        """How many others lose service if it fails."""
+        outages = self.scope.outages
+        return outages.lost(outages.sides(self.scope.wired(self.member)))[: self.graph.vertices]
+
     @property
     def tree_edges(self) -> Array:
         children = np.flatnonzero(self.member & (self.next_hop != NONE) & self.member[self.next_hop])

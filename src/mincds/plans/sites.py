@@ -22,12 +22,6 @@ def roles(plan: Plan, result: Result) -> Array:
     return np.select([plan.scope.terms.gateways, plan.member, plan.is_served, ~unreachable], range(4), 4)
 
 
-def cuts_off(plan: Plan) -> Array:
-    """By vertex: how many others lose service if it fails."""
-    outages = plan.scope.outages
-    return outages.lost(outages.sides(plan.scope.wired(plan.member)))[: plan.graph.vertices]
-
-
 def link_lengths(plan: Plan) -> Array:
     """To each vertex's next hop; NaN if it has none, or either has no position."""
     graph = plan.graph
@@ -52,6 +46,6 @@ def route_columns(plan: Plan, result: Result, names: Sequence[str]) -> dict[str,
         "hops": [None if hops == NONE else hops for hops in plan.hops.tolist()],
         "load": plan.load.tolist(),
         "root": named(plan.root),
-        "cuts_off": cuts_off(plan).tolist(),
+        "cuts_off": plan.cuts_off.tolist(),
     }
     return columns | ({"backup": named(plan.backup)} if result.failures or result.cover > 1 else {})

@@ -9,7 +9,7 @@ from mincds.kernels.hops import FAR
 from mincds.model.graph import Array, names_at
 from mincds.model.names import NameIndex
 from mincds.model.result import WeakPoint
-from mincds.model.summary import weak_point_lines
+from mincds.model.summary import Labels, weak_point_lines
 from mincds.model.terms.request import Terms
 from mincds.model.text import amount, counted, listed
 from mincds.plans.feasibility import feasible_scope
@@ -45,35 +45,40 @@ class Verdict:
 
     def summary(self) -> str:
         """A few lines for people to read."""
-        cost = "" if self.cost == self.size else f", cost {amount(self.cost)}"
-        lines = [f"valid: a backbone of {counted(self.size, 'vertex')}{cost}"] if self.valid else self._faults()
-        if self.unreachable:
-            lines.append(
-                f"unreachable, and left without service ({len(self.unreachable):,}): {listed(self.unreachable)}"
-            )
-        return "\n".join(
-            lines + (weak_point_lines(self.weak_points, self.size) if self.valid or self.weak_points else [])
-        )
+        return verdict_summary(self)
 
-    def _faults(self) -> list[str]:
-        faults = {
-            "not in the graph": self.unknown,
-            "undominated": self.undominated,
-            "required, but missing": self.missing_required,
-            "forbidden, but used": self.forbidden_used,
-            "too few relays beside them": self.under_covered,
-            "beyond the hop limit": self.too_far,
-            f"needlessly cut off by the failure of {listed(self.failure)}": self.cut_off,
-        }
-        lines = [
-            "invalid",
-            *(f"  {fault} ({len(names):,}): {listed(names)}" for fault, names in faults.items() if names),
-        ]
-        if self.split:
-            lines.append(f"  not connected: the backbone falls into {counted(len(self.pieces), 'piece')}")
-            smallest = sorted(self.pieces, key=len)[:_PIECES_SHOWN]
-            lines += [f"    {counted(len(piece), 'vertex')}: {listed(piece)}" for piece in smallest]
-        return lines
+
+def verdict_summary(verdict: Verdict, labels: Labels = ()) -> str:
+    cost = "" if verdict.cost == verdict.size else f", cost {amount(verdict.cost)}"
+    lines = (
+        [f"valid: a backbone of {counted(verdict.size, 'vertex')}{cost}"] if verdict.valid else _fault_lines(verdict)
+    )
+    if unreachable := verdict.unreachable:
+        lines.append(f"unreachable, and left without service ({len(unreachable):,}): {listed(unreachable)}")
+    if verdict.valid or verdict.weak_points:
+        lines += weak_point_lines(verdict.weak_points, verdict.size, labels)
+    return "\n".join(lines)
+
+
+def _fault_lines(verdict: Verdict) -> list[str]:
+    faults = {
+        "not in the graph": verdict.unknown,
+        "undominated": verdict.undominated,
+        "required, but missing": verdict.missing_required,
+        "forbidden, but used": verdict.forbidden_used,
+        "too few relays beside them": verdict.under_covered,
+        "beyond the hop limit": verdict.too_far,
+        f"needlessly cut off by the failure of {listed(verdict.failure)}": verdict.cut_off,
+    }
+    lines = [
+        "invalid",
+        *(f"  {fault} ({len(names):,}): {listed(names)}" for fault, names in faults.items() if names),
+    ]
+    if verdict.split:
+        lines.append(f"  not connected: the backbone falls into {counted(len(verdict.pieces), 'piece')}")
+        smallest = sorted(verdict.pieces, key=len)[:_PIECES_SHOWN]
+        lines += [f"    {counted(len(piece), 'vertex')}: {listed(piece)}" for piece in smallest]
+    return lines
 
 
 def verdict_on(terms: Terms, backbone: Iterable[Hashable], given_up: list[Hashable]) -> Verdict:

@@ -4,6 +4,7 @@ The problem without those terms is solved first: its bound holds for the strict 
 """
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from mincds.algorithms.search.pace import HandIns, Pace, sweep_seconds
 from mincds.algorithms.structure import is_sparse
 from mincds.algorithms.terms.demands import Demands
 from mincds.algorithms.terms.searchers import Searcher, turns_for
+from mincds.kernels.lists import NONE
 from mincds.kernels.rng import new_rng
 from mincds.model.graph import Array
 from mincds.solving.auto import solve_auto
@@ -37,7 +39,7 @@ def first_answer(run: Run, earlier: Array | None) -> Demands:
     problem, demands = run.problem, Demands(run.problem, run.poll)
     starts = [] if earlier is None else [earlier & ~problem.forbidden]
     starts.append(first_backbone(problem.relaxed, None, run.poll))
-    if problem.limits_hops_to_wire:
+    if demands.hops is not None and problem.wire != NONE:
         starts.append(demands.hops.mended(problem.required, demands.price, run.poll))
     for start in starts:
         # What was added last is the likeliest to be spare.
@@ -139,30 +141,37 @@ def _prove(run: Run, demands: Demands, effort: Effort, until: float) -> None:
 def _search(run: Run, demands: Demands, effort: Effort, until: float) -> None:
     """Rounds of growing length, each from the best backbone so far."""
     pace, turns = Pace(run, sweeps_for(demands.reduction, effort, until), until), turns_for(demands)
-    rng, sweeps = new_rng(effort.seed, run.iterations), tuning.FIRST_ROUND_SWEEPS
+    rngs = [new_rng(effort.seed, run.iterations, worker) for worker in range(effort.workers)]
+    sweeps = tuning.FIRST_ROUND_SWEEPS
     while not (pace.is_spent or run.is_proven):
-        for place, searcher in enumerate(turns):
+        for place, turn in enumerate(turns):
             if not (pace.is_spent or run.is_proven):
                 assert run.best is not None
-                _round(run, demands, searcher(demands, run.best, rng), pace, sweeps, 1 / (len(turns) - place))
+                crew = [turn(demands, run.best, rng) for rng in (rngs if turn.has_own_scratch_space else rngs[:1])]
+                _round(run, demands, crew, pace, sweeps, 1 / (len(turns) - place))
         sweeps = min(sweeps * tuning.ROUND_GROWTH, tuning.LONGEST_ROUND_SWEEPS)
 
 
-def _round(run: Run, demands: Demands, searcher: Searcher, pace: Pace, sweeps: int, share: float) -> None:
+def _round(run: Run, demands: Demands, crew: list[Searcher], pace: Pace, sweeps: int, share: float) -> None:
     stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
     hand_ins = HandIns()
-    for piece in pace.slices(sweeps, share, stretch, tuning.SLICE_SECONDS / sweep_seconds(demands.instance)):
-        searcher.advance(piece)
-        run.count(piece.sweeps * demands.instance.sites)
-        if hand_ins.is_due(piece, has_news=False) and piece.progress > _FIRST_HAND_IN:
-            _hand_in(run, demands, searcher, pace)
-            if run.is_proven:
-                return
-    _hand_in(run, demands, searcher, pace)
+    with ThreadPoolExecutor(len(crew)) as pool:
+        for piece in pace.slices(sweeps, share, stretch, tuning.SLICE_SECONDS / sweep_seconds(demands.instance)):
+            others = [pool.submit(searcher.advance, piece) for searcher in crew[1:]]
+            crew[0].advance(piece)
+            for other in others:
+                other.result()
+            run.count(piece.sweeps * demands.instance.sites)
+            if hand_ins.is_due(piece, has_news=False) and piece.progress > _FIRST_HAND_IN:
+                _hand_in(run, demands, crew, pace)
+                if run.is_proven:
+                    return
+    _hand_in(run, demands, crew, pace)
 
 
-def _hand_in(run: Run, demands: Demands, searcher: Searcher, pace: Pace) -> None:
+def _hand_in(run: Run, demands: Demands, crew: list[Searcher], pace: Pace) -> None:
     began = run.seconds
-    for proposal in searcher.proposals():
-        run.offer(demands.completed(proposal))
+    for searcher in crew:
+        for proposal in searcher.proposals():
+            run.offer(demands.completed(proposal))
     pace.reserve = tuning.RESERVE_MARGIN * (run.seconds - began)

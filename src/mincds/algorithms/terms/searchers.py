@@ -13,6 +13,7 @@ from mincds.algorithms.search.steering import steered
 from mincds.algorithms.structure import is_geometric
 from mincds.algorithms.terms import levels, swapping
 from mincds.algorithms.terms.demands import Demands
+from mincds.algorithms.terms.detours import new_detours
 from mincds.algorithms.terms.relays import new_relays
 from mincds.kernels.hops import hop_counts
 from mincds.kernels.lists import count_items, row_of_each_item
@@ -35,6 +36,8 @@ _STAYS = 1 << 58
 
 
 class Searcher(ABC):
+    has_own_scratch_space = True  # so that several can advance at once
+
     @abstractmethod
     def __init__(self, demands: Demands, start: Array, rng: Array) -> None: ...
 
@@ -66,7 +69,9 @@ class Swapper(Searcher):
         self.state = swapping.Swapping(
             relays=new_relays(problem.graph, start),
             ends=demands.ends._replace(
-                is_sure=np.ones(size, bool), detours=demands.ends.detours._replace(is_hopeful=has_layout)
+                is_sure=np.ones(size, bool),
+                listed=np.zeros(size, np.int32),
+                detours=new_detours(size, problem.failures + 1)._replace(is_hopeful=has_layout),
             ),
             path_work=_NEAR_PATH_WORK if problem.failures and has_layout else _FAR_PATH_WORK,
             sites=np.flatnonzero(~fixed & ~problem.forbidden),
@@ -166,6 +171,8 @@ class Leveller(Searcher):
 
 class Rebuilder(Searcher):
     """Cuts out a few relays, and mends and prunes under blurred prices. It is slow, but knows every term."""
+
+    has_own_scratch_space = False
 
     def __init__(self, demands: Demands, start: Array, rng: Array) -> None:
         self.demands, self.best, self.rng, self._seconds_in_hand = demands, start, np.random.default_rng(rng), 0.0

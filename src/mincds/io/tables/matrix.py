@@ -39,7 +39,16 @@ def _parts(rows: list[Row]) -> tuple[list[str] | None, bool, list[Row]]:
 
 
 def _in_usual_form(rows: list[Row]) -> list[Row]:
-    return _without_marked_diagonal(_with_labels_in_front(rows))
+    return _without_marked_diagonal(_with_labels_spelled_alike(_with_labels_in_front(rows)))
+
+
+def _with_labels_spelled_alike(rows: list[Row]) -> list[Row]:
+    """Under an empty corner, a row's label may differ from its column's in case."""
+    corner, *across = rows[0].cells
+    spelling = {label.casefold(): label for label in across}
+    if corner or len(spelling) < len(across):
+        return rows
+    return [Row(line, [spelling.get(cells[0].casefold(), cells[0]), *cells[1:]]) for line, cells in rows]
 
 
 def _with_labels_in_front(rows: list[Row]) -> list[Row]:
@@ -62,7 +71,9 @@ def _labels_both_ways(across: list[str], first: Row, below: list[Row]) -> bool:
     """Whether these cells of the first row are distinct labels, with which the rows below open too."""
     down = [row.cell(0) for row in below]
     are_distinct = len(set(across)) == len(across) > 1 and len(set(down)) == len(down) > 0
-    if not (are_distinct and set(down) <= set(across)):
+    # In a square under an empty corner, a stray label is a slip to report, and no sign of another kind of table.
+    has_a_slip = not first.cells[0] and len(down) == len(across) < 2 * len(set(down) & set(across))
+    if not (are_distinct and (set(down) <= set(across) or has_a_slip)):
         return False
     is_corner_free = not is_number(first.cells[0]) or len(across) == len(first.cells)
     return is_corner_free and (not first.cells[0] or max(len(row.cells) for row in below) > len(across))
@@ -108,6 +119,8 @@ def read_matrix(table: Table, context: Context) -> Draft:
     may_be_blank = any("" in row.cells[has_row_labels:] for row in rows)
     matrix = np.zeros((size, size), bool)
     for place, row in enumerate(rows):
+        if has_row_labels and row.cells[0] not in place_of:
+            raise context.error(f"the matrix has a row {quoted(row.cells[0])}, but no such column", row.line)
         ends_at_diagonal = len(row.cells) - has_row_labels == place == size - 1 and has_row_labels
         is_link = _links_in(row.cells[has_row_labels:], size, may_be_blank or ends_at_diagonal, row.line, context)
         matrix[place_of[row.cells[0]] if has_row_labels else place, : len(is_link)] = is_link

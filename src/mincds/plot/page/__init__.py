@@ -13,9 +13,10 @@ from mincds.io.writers.atomic import replacing
 from mincds.model.graph import Array, Graph, edge_array
 from mincds.model.names import NameIndex, distinct_texts, labels_of
 from mincds.model.result import Result
+from mincds.model.summary import labels_of_worst, summary_of
 from mincds.model.text import printable
 from mincds.plans.routing import Plan
-from mincds.plans.sites import ROLES, cuts_off, roles
+from mincds.plans.sites import ROLES, roles
 from mincds.plot.layout import bulk_of, has_own_positions, points_for
 
 MOST_NODES = 50_000  # Beyond this, the page holds the backbone alone.
@@ -55,8 +56,9 @@ def _content(graph: Graph, result: Result, plan: Plan | None) -> dict[str, Any]:
     listed["avoidable"] = [point.name for point in result.weak_points if point.avoidable]
     masks = {key: index.split(members or ())[0] for key, members in listed.items()} | {"madeUp": is_made_up}
     links, is_backbone_only = _links(graph, plan, is_shown), len(shown) < graph.vertices
+    summary = summary_of(result.to_dict(), labels_of_worst(graph, result.weak_points))
     return {
-        "summary": [line for line in result.summary().split("\n") if not line.startswith(_SKIPPED_LINES)],
+        "summary": [line for line in summary.split("\n") if not line.startswith(_SKIPPED_LINES)],
         "names": [printable(names[vertex]) for vertex in shown.tolist()],
         "labels": labels and [printable(labels[vertex] or "") for vertex in shown.tolist()],
         "roleNames": ROLES,
@@ -103,7 +105,7 @@ def _columns(graph: Graph, result: Result, plan: Plan | None, number: Array) -> 
         "role": roles(plan, result),
         "needs": plan.scope.needs.astype(int),
         "load": plan.load,
-        "cutsOff": cuts_off(plan),
+        "cutsOff": plan.cuts_off,
         "next": number[plan.next_hop],
         "backup": number[plan.backup],
         "hops": plan.hops,
