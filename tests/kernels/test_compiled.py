@@ -15,22 +15,27 @@ def versions():
     kernels = [one for one in gc.get_objects() if isinstance(one, numba.core.registry.CPUDispatcher)]
     return {(one.py_func.__name__, signature) for one in kernels for signature in one.signatures}
 
-for method in ("exact", "semo", "gsemo"):
-    warm_up(method)
+late = set()
+
+def solve_after_its_warm_up(graph, method="auto", terms={}, **options):
+    warm_up(method, terms_of(as_graph(graph), terms))
+    before = versions()
+    mincds.solve(graph, method, **terms, **options)
+    late.update(name for name, _ in versions() - before)
+
+for graph in (generate("udg", 6000), generate("er", 200), networkx.gnp_random_graph(60, 0.03, seed=1)):
+    solve_after_its_warm_up(graph, iterations=500_000, workers=2, forbid=[7])
+    solve_after_its_warm_up(graph, time_limit=0.3)
+    solve_after_its_warm_up(graph, "gsemo", iterations=100, start="greedy")
+solve_after_its_warm_up(networkx.grid_2d_graph(5, 5), "exact", cost=[1.5] * 25)
 MIXES = [{"failures": 2}, {"cover": 2, "gateways": [0]}, {"max_hops": 9}]
 MIXES += [{"max_hops": 6, "gateways": [0]}, {"failures": 1, "max_hops": 9, "gateways": [0, 5]}]
 MIXES += [mix | {"optional": range(10, 30)} for mix in [{}, *MIXES]]
+grid = networkx.convert_node_labels_to_integers(networkx.triangular_lattice_graph(5, 10))
 for terms in MIXES:
-    warm_up("exact", terms_of(as_graph(networkx.path_graph(36)), terms))
-before = versions()
-for graph in (generate("udg", 6000), generate("er", 200), networkx.gnp_random_graph(60, 0.03, seed=1)):
-    mincds.solve(graph, iterations=500_000, workers=2, forbid=[7])
-    mincds.solve(graph, "gsemo", iterations=100, start="greedy")
-mincds.solve(networkx.grid_2d_graph(5, 5), "exact", cost=[1.5] * 25)
-for terms in MIXES:
-    grid = networkx.convert_node_labels_to_integers(networkx.triangular_lattice_graph(5, 10))
-    mincds.solve(grid, "exact", iterations=2000, time_limit=0.3, forbid=[14], skip_unreachable=True, **terms)
-print(sorted(name for name, _ in versions() - before))
+    terms |= {"forbid": [14], "skip_unreachable": True}
+    solve_after_its_warm_up(grid, "exact", terms, iterations=2000, time_limit=0.3)
+print(sorted(late))
 """
 
 

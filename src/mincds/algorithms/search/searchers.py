@@ -43,7 +43,7 @@ def climate_at(progress: float, sweeps: float) -> Climate:
         decay=0.0 if endgame else tuning.DECAY * (1 - progress),
         least_penalty=tuning.LEAST_PENALTY,
         ration=int(tuning.RATION + tuning.RATION_PER_SWEEP * sweeps),
-        steering=1 - progress,
+        steering=1.0 - progress,
     )
 
 
