@@ -20,6 +20,7 @@ _REDUCTION_SHARE = 0.3  # of the time limit, after which no further round of red
 BOUND_SHARE = 0.25  # of a run, at the most
 _LEAST_BOUND_SECONDS = 0.1
 _LONG_BOUND_SECONDS, _SWEEPS_BEFORE_BOUND = 0.3, 16  # The first sweeps gain most, and should not wait that long.
+_EARLY = 0.1  # Where the first steps took more than this share of the time, there is too little for two searches.
 _MOST_PARTS = 64  # Components with a smaller share of the sites than one in this many are searched together.
 
 
@@ -55,7 +56,7 @@ def bound(run: Run, reduction: Reduction, effort: Effort, until: float) -> Reduc
     chosen, sweeps = _solution(run, reduction), sweeps_for(reduction, effort, until)
     is_clocked = sweeps == math.inf
     seconds = BOUND_SHARE * (until - run.seconds if is_clocked else sweeps * sweep_seconds(reduction.instance))
-    if is_clocked and seconds > _LONG_BOUND_SECONDS:
+    if is_clocked and seconds > _LONG_BOUND_SECONDS and run.seconds < _EARLY * until:
         _search_parts(run, reduction, chosen, effort, _SWEEPS_BEFORE_BOUND, until)
         run.planned_iterations = None
     budget = Budget(run, seconds if is_clocked else max(seconds, _LEAST_BOUND_SECONDS), is_clocked)

@@ -22,7 +22,7 @@ _SECONDS_PER_ASCENT_ITEM, _ASCENT_SHARE, _LEAST_ASCENT_PASSES = 8e-9, 0.08, 10
 _ROUNDING = 1e-12
 # In a dense graph without a layout, a site's clients hardly overlap its parent's, and the tree's LP only costs time.
 _DENSE_COVER, _COVERING_SHARE = 24, 0.1
-_LEAST_TREE_SECONDS_PER_SITE = 3e-5  # With less, the tree's LP ends below the cheap bounds.
+_TREE_SECONDS_PER_SITE, _TREE_SECONDS_PER_ITEM = 4e-6, 1.5e-7  # With less, the tree's LP ends below the cheap bounds.
 # A bound has stalled when its last rounds, and the last quarter of them all, closed less than this share of the gap.
 _LEAST_PROGRESS, _LEAST_ROUNDS, _LAST_ROUNDS = 0.006, 9, 3
 _MOST_SITES_FOR_ISLANDS = 5000
@@ -67,7 +67,7 @@ def tighten_bounds(run: Run, reduction: Reduction, incumbent: Array, budget: Bud
     ):
         _ascend(run, instance, budget, _ASCENT_SHARE * whole)
     has_layout = not run.is_proven and is_geometric(instance)
-    fits_tree = budget.left >= _LEAST_TREE_SECONDS_PER_SITE * instance.sites
+    fits_tree = budget.left >= _TREE_SECONDS_PER_SITE * instance.sites + _TREE_SECONDS_PER_ITEM * instance.volume
     needs_tree = fits_tree and (has_layout or instance.clients_per_site < _DENSE_COVER)
     reserve = budget.left * (1 - _COVERING_SHARE) if needs_tree else 0
     if not (run.is_proven or (has_layout and needs_tree)) and budget.left - reserve >= covering.least_seconds(instance):

@@ -63,8 +63,8 @@ def _price_overlaps(arcs: Arcs, site: int, marked: Array) -> None:
 
 
 @kernel
-def pick_arcs(arcs: Arcs, unit: float, is_picked: Array) -> None:
-    """Those in use stay, and the cheapest others join them if they pay or nearly do."""
+def pick_arcs(arcs: Arcs, unit: float, takes_any: bool, is_picked: Array) -> None:
+    """Those in use stay, and the cheapest others join them if they pay or nearly do, or with `takes_any` anyway."""
     for site in range(len(arcs.cost)):
         first, end, picked = arcs.links.starts[site], arcs.links.starts[site + 1], 0
         for arc in range(first, end):
@@ -72,7 +72,7 @@ def pick_arcs(arcs: Arcs, unit: float, is_picked: Array) -> None:
             is_picked[arc] = is_in_use and picked < MOST_ARCS - 1
             picked += is_picked[arc]
         for _ in range(min(_NEW_ARCS, MOST_ARCS - picked)):
-            best, lowest = NONE, _NEARLY_PAYS * unit
+            best, lowest = NONE, np.inf if takes_any else _NEARLY_PAYS * unit
             for arc in range(first, end):
                 if arcs.reduced_cost[arc] < lowest and not is_picked[arc]:
                     best, lowest = int(np.int64(arc)), arcs.reduced_cost[arc]

@@ -25,7 +25,8 @@ from mincds.kernels.lists import (
 from mincds.model.graph import Array
 
 _FIRST_STEPS, _MOST_STEPS, _GROWTH = 20, 100, 1.25  # in a round; at first the working set changes fastest
-_BALANCE = 2.0  # of the values' steps against the prices'
+# Of the values' steps against the prices'. Where an arc earns many terminals, each has only a small price.
+_LEAST_BALANCE, _MOST_BALANCE, _LINKS_PER_BALANCE = 2.0, 15.0, 5
 _FIRST_SHARE = 0.7  # of the incumbent's cost, spread over the terminals as their first prices
 _ROUNDING = 1e-11  # of the sum of all prices; covers what floating point may have added to the bound
 _SECONDS_PER_SEARCHED_NODE = 150e-9
@@ -99,7 +100,8 @@ class TreeRelaxation:
 
     def improve(self, may_go_on: Callable[[], bool] = lambda: True) -> None:
         is_picked = np.zeros(len(self._tails), bool)
-        pick_arcs(self.arcs, self.unit, is_picked)
+        # At first hardly an arc pays. With too few of them the rows cannot be met, and their prices would run away.
+        pick_arcs(self.arcs, self.unit, self.round_seconds == 0, is_picked)
         picked = np.flatnonzero(is_picked)
         order = np.argsort(np.concatenate([self._tails[picked], self.roots]), kind="stable")
         working, tails = self._working_set(picked, order)
@@ -168,7 +170,8 @@ class TreeRelaxation:
         sites, is_link = len(self.least), working.head != NONE
         leaving, arriving = np.bincount(tails, minlength=sites), np.bincount(working.head[is_link], minlength=sites)
         earned = row_lengths(working.earnings)
-        value_step = _BALANCE / (earned + arriving[tails] + 2 + ~is_link)
+        balance = np.clip(len(self._tails) / sites / _LINKS_PER_BALANCE, _LEAST_BALANCE, _MOST_BALANCE)
+        value_step = balance / (earned + arriving[tails] + 2 + ~is_link)
         price_step = [
             1 / np.maximum(np.bincount(working.earnings.items, minlength=working.first_coupling), 1),
             is_link / (1 + leaving[working.head]),
@@ -178,7 +181,7 @@ class TreeRelaxation:
         value = np.concatenate([self.arcs.value[picked], self.root_value])[order]
         coupling = np.concatenate([self.arcs.coupling[picked], np.zeros(len(self.roots))])[order]
         price = np.concatenate([self.terminal_price, coupling, self.cap_price, self.root_price]) / self.unit
-        return _iterate(value, value_step), _iterate(price, np.concatenate(price_step) / _BALANCE)
+        return _iterate(value, value_step), _iterate(price, np.concatenate(price_step) / balance)
 
     def _keep(self, working: WorkingSet, value: Array, price: Array, picked: Array, place: Array) -> None:
         borders = working.first_coupling, working.first_cap, working.first_root
