@@ -4,6 +4,7 @@ The problem without those terms is solved first: its bound holds for the strict 
 """
 
 import math
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -14,7 +15,7 @@ from mincds.algorithms.bounds.tighten import Budget, climb
 from mincds.algorithms.construct.first import first_backbone
 from mincds.algorithms.run import Run
 from mincds.algorithms.search import tuning
-from mincds.algorithms.search.pace import HandIns, Pace, sweep_seconds
+from mincds.algorithms.search.pace import HandIns, Pace, Slice, sweep_seconds
 from mincds.algorithms.structure import is_sparse
 from mincds.algorithms.terms.demands import Demands
 from mincds.algorithms.terms.searchers import Searcher, turns_for
@@ -142,21 +143,19 @@ def _search(run: Run, demands: Demands, effort: Effort, until: float) -> None:
     """Rounds of growing length, each from the best backbone so far."""
     pace, turns = Pace(run, sweeps_for(demands.reduction, effort, until), until), turns_for(demands)
     rngs = [new_rng(effort.seed, run.iterations, worker) for worker in range(effort.workers)]
-    sweeps = tuning.FIRST_ROUND_SWEEPS
-    while not (pace.is_spent or run.is_proven):
-        for place, turn in enumerate(turns):
-            if not (pace.is_spent or run.is_proven):
-                assert run.best is not None
-                crew = [turn(demands, run.best, rng) for rng in (rngs if turn.has_own_scratch_space else rngs[:1])]
-                _round(run, demands, crew, pace, sweeps, 1 / (len(turns) - place))
-        sweeps = min(sweeps * tuning.ROUND_GROWTH, tuning.LONGEST_ROUND_SWEEPS)
+    for place, slices in pace.turns([1] * len(turns), tuning.SLICE_SECONDS / sweep_seconds(demands.instance)):
+        if run.is_proven:
+            return
+        assert run.best is not None
+        turn = turns[place]
+        crew = [turn(demands, run.best, rng) for rng in (rngs if turn.has_own_scratch_space else rngs[:1])]
+        _take_turn(run, demands, crew, pace, slices)
 
 
-def _round(run: Run, demands: Demands, crew: list[Searcher], pace: Pace, sweeps: int, share: float) -> None:
-    stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
+def _take_turn(run: Run, demands: Demands, crew: list[Searcher], pace: Pace, slices: Iterator[Slice]) -> None:
     hand_ins = HandIns()
     with ThreadPoolExecutor(len(crew)) as pool:
-        for piece in pace.slices(sweeps, share, stretch, tuning.SLICE_SECONDS / sweep_seconds(demands.instance)):
+        for piece in slices:
             others = [pool.submit(searcher.advance, piece) for searcher in crew[1:]]
             crew[0].advance(piece)
             for other in others:

@@ -1,8 +1,8 @@
 """How a budget of sweeps or seconds is cut into rounds and slices."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mincds.algorithms.instance import Instance
@@ -52,6 +52,7 @@ class Pace:
     sweeps: float
     until: float  # on the run's clock
     reserve: float = 0.0  # seconds kept for the last hand-in
+    _takes_the_rest: bool = field(default=False, init=False)
 
     @property
     def seconds_left(self) -> float:
@@ -61,10 +62,24 @@ class Pace:
     def is_spent(self) -> bool:
         return self.sweeps < 1 or self.seconds_left <= 0 or self.run.is_stopped
 
-    def slices(self, wanted: int, share: float, stretch: float, most_at_once: float) -> Iterator[Slice]:
-        """One round of `wanted` sweeps, or of `share` of all that is left if that is under `stretch` times as much."""
+    def turns(self, weights: Sequence[float], most_at_once: float) -> Iterator[tuple[int, Iterator[Slice]]]:
+        """Rounds of growing length, in which searches take turns by weight. Yields whose turn it is, and its slices."""
+        sweeps = tuning.FIRST_ROUND_SWEEPS
+        while True:
+            stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
+            for place, weight in enumerate(weights):
+                if self.is_spent:
+                    return
+                share = weight / sum(weights[place:])
+                yield place, self._slices(math.ceil(sweeps * weight), share, stretch, most_at_once)
+                if not self._takes_the_rest:
+                    stretch = 1  # Or a slower search after this one would take all the time that is left.
+            sweeps = min(sweeps * tuning.ROUND_GROWTH, tuning.LONGEST_ROUND_SWEEPS)
+
+    def _slices(self, wanted: int, share: float, stretch: float, most_at_once: float) -> Iterator[Slice]:
+        """One turn of `wanted` sweeps, or of `share` of all that is left if that is under `stretch` times as much."""
         began, done = self.run.seconds, 0
-        is_last = share * self.sweeps < stretch * wanted
+        is_last = self._takes_the_rest = share * self.sweeps < stretch * wanted
         length = math.ceil(share * self.sweeps) if is_last else wanted
         while done < length and not self.is_spent:
             count = max(1, int(min(length / tuning.LEAST_SLICES, most_at_once, length - done)))
@@ -74,6 +89,6 @@ class Pace:
             if self.sweeps == math.inf:
                 spent = self.run.seconds - began
                 affordable = share * (spent + self.seconds_left) * done / max(spent, 1e-9)
-                takes_the_rest = is_last or affordable < stretch * wanted
-                length = math.floor(affordable) if takes_the_rest else wanted
-                is_last = takes_the_rest and 4 * done >= wanted  # Earlier, the speed is too uncertain to settle it.
+                self._takes_the_rest = is_last or affordable < stretch * wanted
+                length = math.floor(affordable) if self._takes_the_rest else wanted
+                is_last = self._takes_the_rest and 4 * done >= wanted  # Earlier, the speed is too uncertain.

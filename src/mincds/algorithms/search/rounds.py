@@ -1,6 +1,5 @@
 """The search on one instance: rounds of growing length, each from the best solution so far."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -33,25 +32,20 @@ class Search:
 
     def improvements(self) -> Iterator[Array]:
         """Yields the best solution whenever it may have changed."""
-        sweeps, turns = tuning.FIRST_ROUND_SWEEPS, turns_for(self.instance, self.best)
-        while not self.pace.is_spent:
-            for place, turn in enumerate(turns):
-                if not self.pace.is_spent:
-                    share = turn.weight / sum(later.weight for later in turns[place:])
-                    yield from self._round(self._searchers(turn), sweeps, turn.weight, share)
-            sweeps = min(sweeps * tuning.ROUND_GROWTH, tuning.LONGEST_ROUND_SWEEPS)
+        turns = turns_for(self.instance, self.best)
+        slice_seconds = tuning.SLICE_SECONDS if self.regions is None else tuning.REGIONAL_SLICE_SECONDS
+        most_at_once = slice_seconds / sweep_seconds(self.instance)
+        for place, slices in self.pace.turns([turn.weight for turn in turns], most_at_once):
+            yield from self._take_turn(self._searchers(turns[place]), slices)
 
     def _searchers(self, turn: Turn) -> list[Searcher]:
         if self.regions is not None and turn.searcher is Annealer:
             return [RegionalAnnealer(self.regions, self.best, self.price, self.rngs, self.crew.mapper)]
         return [turn.searcher(self.instance, self.best, self.price, rng) for rng in self.rngs]
 
-    def _round(self, searchers: list[Searcher], sweeps: int, weight: float, share: float) -> Iterator[Array]:
-        stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
-        slice_seconds = tuning.SLICE_SECONDS if self.regions is None else tuning.REGIONAL_SLICE_SECONDS
-        most_at_once = slice_seconds / sweep_seconds(self.instance)
+    def _take_turn(self, searchers: list[Searcher], slices: Iterator[Slice]) -> Iterator[Array]:
         hand_ins = HandIns()
-        for piece in self.pace.slices(math.ceil(sweeps * weight), share, stretch, most_at_once):
+        for piece in slices:
             self._advance(searchers, piece)
             if hand_ins.is_due(piece, any(searcher.has_news() for searcher in searchers)):
                 yield from self._hand_in(searchers)
