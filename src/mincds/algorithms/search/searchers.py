@@ -37,10 +37,11 @@ def climate_at(progress: float, sweeps: float) -> Climate:
     """For a moment in a round of about this many sweeps."""
     endgame = max(0.0, 1 - (1 - progress) / tuning.ENDGAME)
     rise = min(max(tuning.RISE / math.sqrt(sweeps), tuning.LEAST_RISE), tuning.MOST_RISE)
+    decay = min(max(tuning.DECAY / sweeps, tuning.LEAST_DECAY), tuning.MOST_DECAY)
     return Climate(
         temperature=UNIT * tuning.HOT * (tuning.COLD / tuning.HOT) ** progress,
         rise=rise * tuning.ENDGAME_RISE**endgame,
-        decay=0.0 if endgame else tuning.DECAY * (1 - progress),
+        decay=0.0 if endgame else decay * (1 - progress),
         least_penalty=tuning.LEAST_PENALTY,
         ration=int(tuning.RATION + tuning.RATION_PER_SWEEP * sweeps),
         steering=1.0 - progress,

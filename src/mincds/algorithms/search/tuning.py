@@ -14,8 +14,9 @@ FIRST_PENALTY, LEAST_PENALTY = 0.6, 0.15
 # Each sweep, an uncovered client's penalty rises by this many scales over the root of the round's sweeps: a short
 # round must learn fast, and a long one finely. The limits hold the rise where it was measured to work.
 RISE, LEAST_RISE, MOST_RISE = 0.6, 0.015, 0.08
-# Each sweep, a covered client's penalty loses this share of its excess. It fades to nothing over a round.
-DECAY = 0.001
+# Each sweep, a covered client's penalty loses a share of its excess: this much over the round's sweeps, within limits,
+# since a long round gains by a long memory. The share fades to nothing over the round.
+DECAY, LEAST_DECAY, MOST_DECAY = 1.0, 0.0003, 0.001
 # Over this last share of a round the rise grows by this factor, so that little is left for the blunt final repair.
 ENDGAME, ENDGAME_RISE = 0.15, 12
 
