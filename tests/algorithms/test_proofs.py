@@ -153,12 +153,17 @@ GRID_OPTIMA = [14, 20, 26]
 
 
 @pytest.mark.parametrize("has_tree", [False, True])
-@pytest.mark.parametrize(("seconds", "nodes"), [(0, -1), (0.02, -1), (0.1, -1), (0.5, 1), (0.5, 3)])
-def test_a_solve_that_was_cut_short_proves_nothing_later(has_tree, seconds, nodes):
+@pytest.mark.parametrize(
+    ("seconds", "limits"),
+    [(seconds, {}) for seconds in (0, 0.02, 0.1)]
+    + [(0.5, {"limits/nodes": nodes}) for nodes in (1, 3)]
+    + [(math.inf, {"lp/iterlim": pivots}) for pivots in (1, 30, 200)],
+)
+def test_a_solve_that_was_cut_short_proves_nothing_later(has_tree, seconds, limits):
     run = _poor_run(GRIDS)
     reduction = reduced(run.problem)
     for component in range(3):
-        attempt(run, _part(run, reduction, component), has_tree, 0, run.seconds + seconds, nodes)
+        attempt(run, _part(run, reduction, component), has_tree, 0, run.seconds + seconds, limits)
     assert not any(isinstance(one, pyscipopt.Eventhdlr) and one.model is not None for one in gc.get_objects())
     bounds = run.bounds.tolist()
     gc.collect()

@@ -58,15 +58,39 @@ def test_a_hop_limit_alone_keeps_an_optimum_among_the_stand_ins(case, max_hops):
     _check_scip_alone((graph, terms | {"failures": 0, "cover": 1, "max_hops": max_hops}), has_tree=False)
 
 
+@MANY
+@given(graphs_with_any_terms(most=10), st.integers(0, 8))
+def test_scip_out_of_pivots_proves_no_more_than_is_true(case, pivots):
+    run, least = _scip_alone(case, False, {"lp/iterlim": pivots, "limits/totalnodes": 50})
+    assert run.lower_bound <= least <= run.problem.cost_of(run.best)
+
+
+def test_a_run_without_a_limit_proves_a_small_network_and_repeats_itself():
+    terms = {"failures": 1, "gateways": [0, 20], "max_hops": 4, "skip_unreachable": True}
+    first, second = (mincds.solve(nx.random_geometric_graph(70, 0.25, seed=1), **terms) for _ in range(2))
+    assert first.optimal
+    assert (first.backbone, first.iterations) == (second.backbone, second.iterations)
+
+
+def test_a_run_without_a_limit_does_fewer_sweeps_where_paths_are_long():
+    graph = nx.random_regular_graph(3, 2000, seed=1)
+    assert mincds.solve(graph, failures=1).iterations < 2000 * len(graph)
+
+
 def _check_scip_alone(case, has_tree):
+    run, least = _scip_alone(case, has_tree, {})
+    assert (run.is_proven, run.lower_bound) == (True, least)
+
+
+def _scip_alone(case, has_tree, limits):
     graph, terms, network = _defined(case)
     assume(network.needs and (least := network.optimum()) < math.inf)
     run = Run(problem_for(graph, **terms))
     run.offer(~run.problem.forbidden)
     reduction = unreduced(run.problem)
     for component in range(run.problem.components):
-        attempt(run, Part(run, reduction, component, reduction.terminals(run.problem)), has_tree, 0, math.inf)
-    assert (run.is_proven, run.lower_bound) == (True, least)
+        attempt(run, Part(run, reduction, component, reduction.terminals(run.problem)), has_tree, 0, math.inf, limits)
+    return run, least
 
 
 @MANY

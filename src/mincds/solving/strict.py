@@ -13,10 +13,10 @@ from mincds.algorithms.bounds.covering import CoveringRelaxation
 from mincds.algorithms.bounds.demanded import demanded_bounds
 from mincds.algorithms.bounds.tighten import Budget, climb
 from mincds.algorithms.construct.first import first_backbone
+from mincds.algorithms.instance import Instance
 from mincds.algorithms.run import Run
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.pace import HandIns, Pace, Slice, sweep_seconds
-from mincds.algorithms.structure import is_sparse
 from mincds.algorithms.terms.demands import Demands
 from mincds.algorithms.terms.searchers import Searcher, turns_for
 from mincds.kernels.lists import NONE
@@ -32,6 +32,8 @@ _FIRST_HAND_IN = 0.5  # of a round; a set that is still hot mends badly
 _RELAXED_SHARE, _SLACK_SHARE, _BOUND_SHARE = 0.15, 0.7, 0.15
 _SHARE_BEFORE_SCIP, _SCIP_SHARE, _SLIVER = 0.15, 0.3, 0.03
 _MOST_SITES_FOR_SCIP, _LEAST_SECONDS_FOR_SCIP = 3000, 1.5
+_THIN_LINKS = 6  # per site, as in real meshes
+_TINY_SITES, _FEW_RELAYS = 80, 400  # not counting the relays that every backbone has
 _MOST_WORK_TO_PRUNE_AT_ONCE = 3e7  # relays times links; past it, a first answer does not wait for whole checks
 _SWEEPS_PER_SITE_BEFORE_PROOF, _MOST_SWEEPS_BEFORE_PROOF, _MOST_SECONDS_BEFORE_PROOF = 30, 30_000, 10.0
 
@@ -63,18 +65,35 @@ def solve_strictly(run: Run, effort: Effort, earlier: Array | None, is_exact: bo
     if not (run.is_proven or run.should_stop):
         _bound(run, demands, effort)
     if is_exact:
-        _search(run, demands, _effort_before_proof(run, demands, effort), _after_share(run, 3 * _SHARE_BEFORE_SCIP))
+        _search_before_proof(run, demands, effort)
         _prove(run, demands, effort, run.time_limit)
-        return
-    if (
-        effort.iterations is None
-        and demands.instance.sites <= _MOST_SITES_FOR_SCIP
-        and _LEAST_SECONDS_FOR_SCIP <= run.seconds_left < math.inf
-    ):
+    elif effort.iterations is not None:
+        _search(run, demands, effort, run.time_limit)
+    elif run.time_limit < math.inf:
+        _search_by_the_clock(run, demands, effort)
+    else:
+        _search(run, demands, effort, math.inf, tuning.DEFAULT_SECONDS)
+        if _suits_a_brief_proof(run, demands.instance):
+            _prove(run, demands, effort, math.inf, briefly=True)
+
+
+def _search_by_the_clock(run: Run, demands: Demands, effort: Effort) -> None:
+    if demands.instance.sites <= _MOST_SITES_FOR_SCIP and run.seconds_left >= _LEAST_SECONDS_FOR_SCIP:
         _search(run, demands, effort, _after_share(run, _SHARE_BEFORE_SCIP))
-        if is_sparse(demands.instance) or run.lower_bound >= (1 - _SLIVER) * run.history[-1].cost:
+        if _is_thin(demands.instance) or run.lower_bound >= (1 - _SLIVER) * run.history[-1].cost:
             _prove(run, demands, effort, _after_share(run, _SCIP_SHARE))
     _search(run, demands, effort, run.time_limit)
+
+
+def _is_thin(instance: Instance) -> bool:
+    return instance.sites <= _MOST_SITES_FOR_SCIP and len(instance.links.items) <= _THIN_LINKS * instance.sites
+
+
+def _suits_a_brief_proof(run: Run, instance: Instance) -> bool:
+    """With no clock to stop it, SCIP gets only what it handles in a second or two."""
+    assert run.best is not None
+    has_few_relays = np.count_nonzero(run.best & ~run.problem.forced) <= _FEW_RELAYS
+    return instance.sites <= _TINY_SITES or (_is_thin(instance) and bool(has_few_relays))
 
 
 def _after_share(run: Run, share: float) -> float:
@@ -124,32 +143,39 @@ def _bound(run: Run, demands: Demands, effort: Effort) -> None:
         demands.take_promise(demands.reduction, relaxation.values)
 
 
-def _effort_before_proof(run: Run, demands: Demands, effort: Effort) -> Effort:
-    instance = demands.instance
-    affordable = min(_SHARE_BEFORE_SCIP * run.seconds_left, _MOST_SECONDS_BEFORE_PROOF) / sweep_seconds(instance)
-    sweeps = int(min(affordable, _SWEEPS_PER_SITE_BEFORE_PROOF * instance.sites, _MOST_SWEEPS_BEFORE_PROOF))
-    return effort._replace(iterations=max(sweeps, 0) * instance.sites) if effort.iterations is None else effort
+def _search_before_proof(run: Run, demands: Demands, effort: Effort) -> None:
+    instance, work = demands.instance, math.inf
+    if effort.iterations is None:
+        work = min(_SHARE_BEFORE_SCIP * run.seconds_left, _MOST_SECONDS_BEFORE_PROOF)
+        wanted = min(_SWEEPS_PER_SITE_BEFORE_PROOF * instance.sites, _MOST_SWEEPS_BEFORE_PROOF)
+        effort = effort._replace(iterations=max(int(min(work / sweep_seconds(instance), wanted)), 0) * instance.sites)
+    _search(run, demands, effort, _after_share(run, 3 * _SHARE_BEFORE_SCIP), work)
 
 
-def _prove(run: Run, demands: Demands, effort: Effort, until: float) -> None:
+def _prove(run: Run, demands: Demands, effort: Effort, until: float, briefly: bool = False) -> None:
     if not (run.is_proven or run.should_stop):
         from mincds.algorithms.exact.proof import prove_components
 
         run.planned_iterations = None
-        prove_components(run, demands.reduction, effort.seed, until)
+        prove_components(run, demands.reduction, effort.seed, until, briefly)
 
 
-def _search(run: Run, demands: Demands, effort: Effort, until: float) -> None:
-    """Rounds of growing length, each from the best backbone so far."""
+def _search(run: Run, demands: Demands, effort: Effort, until: float, work: float = math.inf) -> None:
+    """Each turn starts from the best backbone. Where paths are long, the sweeps are cut to `work` modelled seconds."""
     pace, turns = Pace(run, sweeps_for(demands.reduction, effort, until), until), turns_for(demands)
     rngs = [new_rng(effort.seed, run.iterations, worker) for worker in range(effort.workers)]
-    for place, slices in pace.turns([1] * len(turns), tuning.SLICE_SECONDS / sweep_seconds(demands.instance)):
+    seconds_each = sweep_seconds(demands.instance)
+    for place, slices in pace.turns([1] * len(turns), tuning.SLICE_SECONDS / seconds_each):
         if run.is_proven:
             return
         assert run.best is not None
-        turn = turns[place]
+        turn, sweeps_before = turns[place], pace.sweeps
         crew = [turn(demands, run.best, rng) for rng in (rngs if turn.has_own_scratch_space else rngs[:1])]
         _take_turn(run, demands, crew, pace, slices)
+        if work < math.inf and (sweeps := sweeps_before - pace.sweeps):
+            spent = sweeps * seconds_each + crew[0].path_seconds
+            work -= spent
+            pace.sweeps = min(pace.sweeps, max(int(sweeps * work / spent), tuning.DEFAULT_LEAST_SWEEPS))
 
 
 def _take_turn(run: Run, demands: Demands, crew: list[Searcher], pace: Pace, slices: Iterator[Slice]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, Conshdlr, Eventhdlr
+from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE, Conshdlr, Eventhdlr
 
 from mincds.algorithms.bounds.cuts import CutFinder
 from mincds.algorithms.bounds.rows import Row
@@ -157,3 +157,18 @@ class Watch(Eventhdlr):
     @_guarded(None)
     def eventexec(self, _: Any) -> None:
         self.look()
+
+
+class PivotLimit(Eventhdlr):
+    """Stops the solve after so many pivots in all. SCIP itself limits only those of a single LP."""
+
+    def __init__(self, pivots: int) -> None:
+        self.pivots = pivots
+
+    def eventinit(self) -> None:
+        for event in (SCIP_EVENTTYPE.ROWADDEDLP, SCIP_EVENTTYPE.NODESOLVED):
+            self.model.catchEvent(event, self)
+
+    def eventexec(self, _: Any) -> None:
+        if self.model.getStage() == SCIP_STAGE.SOLVING and self.model.getNLPIterations() >= self.pivots:
+            self.model.interruptSolve()

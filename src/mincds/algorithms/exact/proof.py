@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pyscipopt import SCIP_STAGE
 
-from mincds.algorithms.exact.callbacks import LazyRows, Watch
+from mincds.algorithms.exact.callbacks import LazyRows, PivotLimit, Watch
 from mincds.algorithms.exact.model import Program, new_model, new_program
 from mincds.algorithms.exact.part import Part
 from mincds.algorithms.reductions import Reduction
@@ -14,11 +14,20 @@ from mincds.algorithms.structure import is_geometric, is_sparse
 
 _GEOMETRIC_LINKS = 9  # per site: up to here, a geometric graph's model has a tree too
 # A small one of those is first tried without the tree, which often settles it sooner.
-_MOST_SITES_FOR_TRIAL, _TRIAL_SHARE, _TRIAL_NODES = 130, 0.3, 15_000
+_MOST_SITES_FOR_TRIAL, _TRIAL_SHARE, _TRIAL = 130, 0.3, {"limits/nodes": 15_000}
+# Few pivots, nodes and rounds of cuts, and a branching rule that solves no LPs of its own.
+_BRIEFLY = {
+    "lp/iterlim": 1500,
+    "limits/totalnodes": 50,
+    "separating/maxroundsroot": 15,
+    "separating/maxrounds": 1,
+    "branching/pscost/priority": 100_000,
+}
 _AFTER_ALL_OTHERS = -5_000_000  # of SCIP's handlers, so that ours sees only 0/1 solutions that cover every client
 
 
-def prove_components(run: Run, reduction: Reduction, seed: int, until: float) -> None:
+def prove_components(run: Run, reduction: Reduction, seed: int, until: float, briefly: bool = False) -> None:
+    """A brief attempt is limited by counts and not by the clock, so it gives one result for a seed."""
     instance = reduction.instance
     sizes = np.bincount(instance.component, minlength=run.problem.components) * ~run.is_settled
     sites_left, terminals = sizes.sum(), reduction.terminals(run.problem)
@@ -26,7 +35,11 @@ def prove_components(run: Run, reduction: Reduction, seed: int, until: float) ->
         if not run.should_stop and run.seconds < until and not run.is_settled[component]:
             # Small components are usually proven at once, so each may take more than its share.
             share = math.sqrt(sizes[component] / sites_left)
-            _prove(run, Part(run, reduction, component, terminals), seed, run.seconds + share * (until - run.seconds))
+            part = Part(run, reduction, component, terminals)
+            if briefly:
+                attempt(run, part, False, seed, until, _BRIEFLY)
+            else:
+                _prove(run, part, seed, run.seconds + share * (until - run.seconds))
             sites_left -= sizes[component]
 
 
@@ -41,17 +54,21 @@ def _prove(run: Run, part: Part, seed: int, until: float) -> None:
     # Without the tree, optional sites have only weak rows. With failures, separators ask for more than the tree does.
     has_tree = (has_tree or not instance.serves_all) and not run.problem.failures
     if has_tree and instance.serves_all and not is_sparse(instance) and instance.sites <= _MOST_SITES_FOR_TRIAL:
-        attempt(run, part, False, seed, run.seconds + _TRIAL_SHARE * (until - run.seconds), _TRIAL_NODES)
+        attempt(run, part, False, seed, run.seconds + _TRIAL_SHARE * (until - run.seconds), _TRIAL)
     if not (run.is_settled[part.component] or run.should_stop):
         attempt(run, part, has_tree, seed, until)
 
 
-def attempt(run: Run, part: Part, has_tree: bool, seed: int, until: float, most_nodes: int = -1) -> None:
+def attempt(
+    run: Run, part: Part, has_tree: bool, seed: int, until: float, limits: dict[str, int] | None = None
+) -> None:
     """One solve of SCIP, whose model lives no longer than this call."""
     incumbent = part.incumbent(run)
     part.offer(run, incumbent)
     with new_model(part.instance.sites, seed) as model:
-        model.setParam("limits/nodes", most_nodes)
+        model.setParams(limits or {})
+        if (pivots := model.getParam("lp/iterlim")) >= 0:
+            model.includeEventhdlr(PivotLimit(pivots), "pivots", "limits the pivots of all LPs together")
         program = new_program(model, part, incumbent, part.head_start(run, until), has_tree, run.poll)
         _Solve(run, part, program, seed).run_until(until)
 

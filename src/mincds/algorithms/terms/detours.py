@@ -29,13 +29,20 @@ class Detours(NamedTuple):
     left: Array
     is_goal: Array
     stamp: Array
+    work: Array  # links looked at so far
     is_hopeful: bool  # For a search, whose sets are checked later: see `are_joined`.
 
 
 def new_detours(size: int, paths: int) -> Detours:
     by_vertex = np.full((4, size), NONE, np.int32)
     return Detours._make(
-        [*by_vertex, np.zeros(paths * size, np.int32), *np.zeros((3, size), np.int64), np.zeros(1, np.int64), False]
+        [
+            *by_vertex,
+            np.zeros(paths * size, np.int32),
+            *np.zeros((3, size), np.int64),
+            *np.zeros((2, 1), np.int64),
+            False,
+        ]
     )
 
 
@@ -99,7 +106,8 @@ def _search(relays: Relays, detours: Detours, start: int, goal: int, haven: int,
             tail = _step(detours, vertex, relay, tail)
             if detours.is_goal[detours.queue[tail - 1]] == goal:
                 return detours.queue[tail - 1], True
-        budget -= 1 + int(np.int64(relays.degree[vertex]))
+        links = 1 + int(np.int64(relays.degree[vertex]))
+        budget, detours.work[0] = budget - links, detours.work[0] + links
         if budget < 0:
             return detours.queue[tail - 1], False
     return NONE, False

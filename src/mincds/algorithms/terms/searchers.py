@@ -32,6 +32,7 @@ _LEVELS_ENDGAME, _LEVELS_LONG_ROUND = 0.9, 2000  # After this share of a round, 
 _LEVEL_SWEEPS = 2  # for one of the plain search, which takes about as long
 _LARGEST_CUT_BITS, _BLUR = 4, 1.0
 _SECONDS_PER_REBUILD, _SECONDS_PER_CHECK, _SECONDS_PER_ITEM = 1e-3, 3e-4, 1e-8
+_SECONDS_PER_PATH_LINK = 6e-9
 _STAYS = 1 << 58
 
 
@@ -46,6 +47,11 @@ class Searcher(ABC):
 
     @abstractmethod
     def proposals(self) -> list[Array]: ...
+
+    @property
+    def path_seconds(self) -> float:
+        """By a model, the time that it has spent on paths. That of a sweep leaves them out."""
+        return 0.0
 
 
 def _prices(demands: Demands, start: Array) -> Array:
@@ -107,6 +113,10 @@ class Swapper(Searcher):
         has_news = self.state.tally[swapping.BEST_PRICE] < self._handed_in_price
         self._handed_in_price = self.state.tally[swapping.BEST_PRICE]
         return [self.state.relays.member, *[self.state.best] * int(has_news)]
+
+    @property
+    def path_seconds(self) -> float:
+        return _SECONDS_PER_PATH_LINK * int(self.state.ends.detours.work[0])
 
 
 def _penalty_scales(demands: Demands, price: Array) -> Array:
