@@ -158,3 +158,8 @@ def test_positions_as_they_are_pasted_and_typed(text):
 def test_a_unit_that_differs_from_the_headings_is_refused():
     with pytest.raises(mincds.InputError, match=r"line 3.*'300 m'"):
         mincds.read_graph(io.StringIO("id,x (km),y (km)\na,0,0\nb,300 m,4\nc,9,9\n"), radius=5)
+
+
+def test_a_coordinate_that_overflows_is_refused():
+    with pytest.raises(mincds.InputError, match=r"too large to be a number, in the position of .*b"):
+        read("geom;name\nPOINT (8.4 47.3);a\nPOINT (8.4 1e999);b\nPOINT (8.4 47.3001);c\n", radius=60)

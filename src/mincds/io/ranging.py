@@ -18,6 +18,14 @@ _MOST_SITES_FOR_A_HINT = 20_000
 _LEAST_METRES = 2  # No radio's range is shorter, so a smaller radius is in the unit of the coordinates.
 
 
+def refuse_infinite_positions(draft: Draft, context: Context) -> None:
+    points = draft.placement.positions
+    if points is not None and (is_infinite := np.asarray(np.isinf(points).any(axis=1))).any():
+        raise context.error(
+            f"a coordinate is too large to be a number, in the position of {_named(draft, is_infinite)}"
+        )
+
+
 def drop_missing_fixes(draft: Draft, context: Context) -> None:
     """A receiver without a fix reports 0, 0. That is a real place only among others close by, as on a made-up map."""
     points = draft.placement.positions

@@ -14,7 +14,7 @@ from mincds.io.context import Context
 from mincds.io.draft import Draft
 from mincds.io.formats import check_format_name, read_text
 from mincds.io.joining import join
-from mincds.io.ranging import drop_missing_fixes, link_within_radius, refuse_without_radius
+from mincds.io.ranging import drop_missing_fixes, link_within_radius, refuse_infinite_positions, refuse_without_radius
 from mincds.io.source.decoding import normalised
 from mincds.io.source.unwrapping import is_workbook, load, name_of
 from mincds.io.tables.frames import is_frame, read_frame
@@ -65,6 +65,7 @@ def _read(source: Source, options: ReadOptions, describes: bool) -> tuple[Graph,
             _join_nodes(draft, nodes, options.get("encoding") if encoding else None, context)
     context.check("vertices", len(draft.names))
     context.check("edges", len(draft.ends))
+    refuse_infinite_positions(draft, context)
     drop_missing_fixes(draft, context)
     values = _attribute_values(draft) if describes else {}
     choose_nodes(draft, conditions, context)
