@@ -11,8 +11,8 @@ _GEOMETRIC_CLUSTERING = 0.35  # A unit-disk graph has 0.59, and a sparse random 
 _SITES_SAMPLED, _MOST_PATHS = 100, 300_000
 
 
-def is_sparse(instance: Instance) -> bool:
-    return len(instance.links.items) <= _SPARSE_LINKS * instance.sites
+def is_sparse(instance: Instance, links_per_site: float = _SPARSE_LINKS) -> bool:
+    return len(instance.links.items) <= links_per_site * instance.sites
 
 
 def is_geometric(instance: Instance) -> bool:

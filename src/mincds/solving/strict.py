@@ -17,6 +17,7 @@ from mincds.algorithms.instance import Instance
 from mincds.algorithms.run import Run
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.pace import HandIns, Pace, Slice, sweep_seconds
+from mincds.algorithms.structure import is_sparse
 from mincds.algorithms.terms.demands import Demands
 from mincds.algorithms.terms.searchers import Searcher, turns_for
 from mincds.kernels.lists import NONE
@@ -32,7 +33,7 @@ _FIRST_HAND_IN = 0.5  # of a round; a set that is still hot mends badly
 _RELAXED_SHARE, _SLACK_SHARE, _BOUND_SHARE = 0.15, 0.7, 0.15
 _SHARE_BEFORE_SCIP, _SCIP_SHARE, _SLIVER = 0.15, 0.3, 0.03
 _MOST_SITES_FOR_SCIP, _LEAST_SECONDS_FOR_SCIP = 3000, 1.5
-_THIN_LINKS = 6  # per site, as in real meshes
+_MESH_LINKS = 6  # per site, as in real meshes
 _TINY_SITES, _FEW_RELAYS = 80, 400  # not counting the relays that every backbone has
 _MOST_WORK_TO_PRUNE_AT_ONCE = 3e7  # relays times links; past it, a first answer does not wait for whole checks
 _SWEEPS_PER_SITE_BEFORE_PROOF, _MOST_SWEEPS_BEFORE_PROOF, _MOST_SECONDS_BEFORE_PROOF = 30, 30_000, 10.0
@@ -80,20 +81,17 @@ def solve_strictly(run: Run, effort: Effort, earlier: Array | None, is_exact: bo
 def _search_by_the_clock(run: Run, demands: Demands, effort: Effort) -> None:
     if demands.instance.sites <= _MOST_SITES_FOR_SCIP and run.seconds_left >= _LEAST_SECONDS_FOR_SCIP:
         _search(run, demands, effort, _after_share(run, _SHARE_BEFORE_SCIP))
-        if _is_thin(demands.instance) or run.lower_bound >= (1 - _SLIVER) * run.history[-1].cost:
+        if is_sparse(demands.instance, _MESH_LINKS) or run.lower_bound >= (1 - _SLIVER) * run.history[-1].cost:
             _prove(run, demands, effort, _after_share(run, _SCIP_SHARE))
     _search(run, demands, effort, run.time_limit)
 
 
-def _is_thin(instance: Instance) -> bool:
-    return instance.sites <= _MOST_SITES_FOR_SCIP and len(instance.links.items) <= _THIN_LINKS * instance.sites
-
-
 def _suits_a_brief_proof(run: Run, instance: Instance) -> bool:
-    """With no clock to stop it, SCIP gets only what it handles in a second or two."""
+    """With no clock to stop it, SCIP gets only what it handles in a few seconds."""
     assert run.best is not None
     has_few_relays = np.count_nonzero(run.best & ~run.problem.forced) <= _FEW_RELAYS
-    return instance.sites <= _TINY_SITES or (_is_thin(instance) and bool(has_few_relays))
+    is_like_a_mesh = instance.sites <= _MOST_SITES_FOR_SCIP and is_sparse(instance, _MESH_LINKS)
+    return instance.sites <= _TINY_SITES or (is_like_a_mesh and bool(has_few_relays))
 
 
 def _after_share(run: Run, share: float) -> float:

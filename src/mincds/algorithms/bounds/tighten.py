@@ -68,13 +68,13 @@ def tighten_bounds(run: Run, reduction: Reduction, incumbent: Array, budget: Bud
         _ascend(run, instance, budget, _ASCENT_SHARE * whole)
     has_layout = not run.is_proven and is_geometric(instance)
     fits_tree = budget.left >= _TREE_SECONDS_PER_SITE * instance.sites + _TREE_SECONDS_PER_ITEM * instance.volume
-    is_sparse = instance.clients_per_site < _DENSE_COVER
-    if is_sparse and not fits_tree:
+    covers_few = instance.clients_per_site < _DENSE_COVER
+    if covers_few and not fits_tree:
         return None  # The LP over sites would hardly pass the cheap bounds either, and the search needs the time.
-    needs_tree = fits_tree and (has_layout or is_sparse)
+    needs_tree = fits_tree and (has_layout or covers_few)
     reserve = budget.left * (1 - _COVERING_SHARE) if needs_tree else 0
     if not (run.is_proven or (has_layout and needs_tree)) and budget.left - reserve >= covering.least_seconds(instance):
-        finder = _separator_rows(instance) if instance.serves_all and is_sparse else None
+        finder = _separator_rows(instance) if instance.serves_all and covers_few else None
         relaxation = covering.CoveringRelaxation(instance, incumbent, first_rows(instance), finder)
         if climb(run, instance, relaxation, budget, rows_every=1, reserve=reserve):
             promise = relaxation.values

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT, SCIP_STAGE, Conshdlr, Eventhdlr
+from pyscipopt import SCIP_RESULT, Conshdlr, Eventhdlr
 
 from mincds.algorithms.bounds.cuts import CutFinder
 from mincds.algorithms.bounds.rows import Row
@@ -145,30 +145,15 @@ class LazyRows(Conshdlr):
 
 
 class Watch(Eventhdlr):
-    """Calls a function whenever SCIP has solved an LP or a node, or has raised its bound."""
+    """Calls a function at each of these events."""
 
-    def __init__(self, look: Callable[[], None], failures: list[BaseException]) -> None:
-        self.look, self.failures = look, failures
+    def __init__(self, events: tuple[int, ...], look: Callable[[], None], failures: list[BaseException]) -> None:
+        self.events, self.look, self.failures = events, look, failures
 
     def eventinit(self) -> None:
-        for event in (SCIP_EVENTTYPE.LPEVENT, SCIP_EVENTTYPE.NODESOLVED, SCIP_EVENTTYPE.DUALBOUNDIMPROVED):
+        for event in self.events:
             self.model.catchEvent(event, self)
 
     @_guarded(None)
     def eventexec(self, _: Any) -> None:
         self.look()
-
-
-class PivotLimit(Eventhdlr):
-    """Stops the solve after so many pivots in all. SCIP itself limits only those of a single LP."""
-
-    def __init__(self, pivots: int) -> None:
-        self.pivots = pivots
-
-    def eventinit(self) -> None:
-        for event in (SCIP_EVENTTYPE.ROWADDEDLP, SCIP_EVENTTYPE.NODESOLVED):
-            self.model.catchEvent(event, self)
-
-    def eventexec(self, _: Any) -> None:
-        if self.model.getStage() == SCIP_STAGE.SOLVING and self.model.getNLPIterations() >= self.pivots:
-            self.model.interruptSolve()

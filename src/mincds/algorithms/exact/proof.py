@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from pyscipopt import SCIP_STAGE
+from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
-from mincds.algorithms.exact.callbacks import LazyRows, PivotLimit, Watch
+from mincds.algorithms.exact.callbacks import LazyRows, Watch
 from mincds.algorithms.exact.model import Program, new_model, new_program
 from mincds.algorithms.exact.part import Part
 from mincds.algorithms.reductions import Reduction
@@ -23,6 +23,8 @@ _BRIEFLY = {
     "separating/maxrounds": 1,
     "branching/pscost/priority": 100_000,
 }
+_ON_PROGRESS = SCIP_EVENTTYPE.LPEVENT, SCIP_EVENTTYPE.NODESOLVED, SCIP_EVENTTYPE.DUALBOUNDIMPROVED
+_BETWEEN_LPS = SCIP_EVENTTYPE.ROWADDEDLP, SCIP_EVENTTYPE.NODESOLVED
 _AFTER_ALL_OTHERS = -5_000_000  # of SCIP's handlers, so that ours sees only 0/1 solutions that cover every client
 
 
@@ -67,8 +69,6 @@ def attempt(
     part.offer(run, incumbent)
     with new_model(part.instance.sites, seed) as model:
         model.setParams(limits or {})
-        if (pivots := model.getParam("lp/iterlim")) >= 0:
-            model.includeEventhdlr(PivotLimit(pivots), "pivots", "limits the pivots of all LPs together")
         program = new_program(model, part, incumbent, part.head_start(run, until), has_tree, run.poll)
         _Solve(run, part, program, seed).run_until(until)
 
@@ -87,7 +87,9 @@ class _Solve:
         priorities = {"enfopriority": _AFTER_ALL_OTHERS, "chckpriority": _AFTER_ALL_OTHERS, "sepapriority": 1}
         model.includeConshdlr(self.lazy_rows, "backbone", "is connected and meets its terms", sepafreq=1, **priorities)
         model.addPyCons(model.createCons(self.lazy_rows, "backbone"))
-        model.includeEventhdlr(Watch(self._look, self.failures), "watch", "reports bounds and solutions")
+        if model.getParam("lp/iterlim") >= 0:
+            model.includeEventhdlr(Watch(_BETWEEN_LPS, self._limit_pivots, self.failures), "pivots", "limits pivots")
+        model.includeEventhdlr(Watch(_ON_PROGRESS, self._look, self.failures), "watch", "reports bounds and solutions")
         if until < math.inf:
             model.setParam("limits/time", max(until - self.run.seconds, 0))
         self.is_live = True
@@ -104,6 +106,12 @@ class _Solve:
             self._hand_in()
             if self.run.should_stop:
                 self.program.model.interruptSolve()
+
+    def _limit_pivots(self) -> None:
+        """SCIP holds each LP to the limit by itself. This holds all of them together to it."""
+        model = self.program.model
+        if model.getStage() == SCIP_STAGE.SOLVING and model.getNLPIterations() >= model.getParam("lp/iterlim"):
+            model.interruptSolve()
 
     def _hand_in(self) -> None:
         model = self.program.model
