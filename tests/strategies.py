@@ -93,4 +93,11 @@ def graphs_with_any_terms(draw, least=1, most=9):
     roles = {vertex: rng.choices([*shares, None], [*shares.values(), 1 - sum(shares.values())])[0] for vertex in graph}
     share = rng.choice([0, 0, 0.2, 0.6, 0.9])
     terms["optional"] = [vertex for vertex in graph if rng.random() < share * (0.5 if roles[vertex] == "forbid" else 1)]
+    if rng.random() < 0.3:  # Only one to three are in need, and those are often forbidden.
+        in_need = rng.sample(list(graph), min(rng.randint(1, 3), len(graph)))
+        terms["optional"] = [vertex for vertex in graph if vertex not in in_need]
+        roles = {vertex: role if role == "forbid" or rng.random() < 0.3 else None for vertex, role in roles.items()}
+        roles |= {vertex: "forbid" for vertex in in_need if rng.random() < 0.5}
+    if rng.random() < 0.15 and len(graph) > 1:
+        graph.remove_edges_from(list(graph.edges(rng.choice(list(graph)))))  # a lone node
     return graph, terms | {role: [vertex for vertex in graph if roles[vertex] == role] for role in shares}

@@ -3,7 +3,7 @@ from collections import Counter
 
 import networkx as nx
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import mincds
@@ -97,3 +97,35 @@ def test_a_ring_that_survives_a_failure_has_one_spare_link():
     ring = nx.cycle_graph(7)
     plan = plan_for(graph_from(ring), mincds.solve(ring, failures=1), root=0)
     assert plan.spare_links.tolist() == [[3, 4]]
+
+
+def _check_backups(graph, result, **options):
+    routes, relays = mincds.routes(graph, result, **options), set(result.backbone)
+    for node, hop in routes.next_hop.items():
+        behind = [other for other in routes.next_hop if node in _route(routes, other)[1:]]
+        assert node not in relays or routes.forwards[node] == len(
+            set(behind) - set(result.optional) - set(result.unreachable)
+        )
+        if hop is not None and (result.gateways or hop not in routes.roots):
+            rest = graph.subgraph((relays | set(routes.roots)) - {node, hop})
+            alive = set().union(*(part for part in nx.connected_components(rest) if part & set(routes.roots)))
+            assert routes.backup.get(node) in (alive & relays & set(graph[node]) or {None})
+
+
+def _route(routes, node):
+    return [node] if routes.next_hop[node] is None else [node, *_route(routes, routes.next_hop[node])]
+
+
+@settings(max_examples=4 * settings().max_examples)
+@given(graphs_with_any_terms(most=22), st.sampled_from(["nearest", "balanced"]))
+def test_a_backup_has_a_route_without_the_node_and_its_next_hop(case, assign):
+    graph, terms = case
+    terms["optional"] = sorted(set(terms["optional"]) - {*terms["require"], *terms["gateways"]})
+    result = mincds.solve(graph, "greedy", skip_unreachable=True, **terms)
+    assume(result.size)
+    _check_backups(graph, result, assign=assign)
+
+
+def test_backups_on_a_unit_disk_graph():
+    graph = nx.random_geometric_graph(300, 0.1, seed=3)
+    _check_backups(graph, mincds.solve(graph, "greedy", gateways=[0, 1], failures=1, skip_unreachable=True))

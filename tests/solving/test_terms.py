@@ -2,6 +2,7 @@
 
 import math
 import random
+import tracemalloc
 
 import networkx as nx
 import numpy as np
@@ -22,6 +23,19 @@ from strategies import graphs_with_any_terms, problem_for, seeds
 MANY = settings(max_examples=4 * settings().max_examples)
 
 
+ONE_IN_NEED = "0-10 1-7 1-8 2-3 2-6 2-13 4-6 5-9 6-12 7-11 7-10 8-12 9-10 11-13 12-13"
+COSTS = [8, 8, 3, 3, 3, 9, 6, 9, 4, 2, 2, 2, 7, 1]
+
+
+def _graph(links):
+    edges = [tuple(map(int, link.split("-"))) for link in links.split()]
+    return nx.compose(nx.empty_graph(max(map(max, edges)) + 1), nx.Graph(edges))
+
+
+def _only(node, size):
+    return {"optional": [other for other in range(size) if other != node], "forbid": [node], "cover": 2, "failures": 0}
+
+
 def _defined(case):
     """The oracle does not know the rule for rival pieces that cannot be as redundant as all together."""
     graph, terms = case
@@ -31,10 +45,12 @@ def _defined(case):
 
 
 @MANY
-@given(graphs_with_any_terms(), st.sampled_from(["greedy", "auto", "exact"]))
-def test_each_method_is_valid_and_its_bound_is_true(case, method):
+@given(graphs_with_any_terms(), st.sampled_from(["greedy", "auto", "exact"]), st.sampled_from([1, 300]))
+@example((_graph(ONE_IN_NEED), {"cost": dict(enumerate(COSTS)), "max_hops": 5} | _only(12, 14)), "auto", 1)
+@example((_graph("0-4 1-2 1-5 2-3 3-5 4-5"), {"max_hops": 2} | _only(2, 6)), "auto", 300)
+def test_each_method_is_valid_and_its_bound_is_true(case, method, iterations):
     graph, terms, network = _defined(case)
-    least, result = network.optimum(), mincds.solve(graph, method, iterations=300, **terms)
+    least, result = network.optimum(), mincds.solve(graph, method, iterations=iterations, **terms)
     assert result.feasible == (least < math.inf)
     if result.feasible:
         assert network.is_backbone(result.backbone)
@@ -220,3 +236,19 @@ def test_workers_do_not_disturb_each_other(terms):
     first, second = (mincds.solve(graph, iterations=100_000, workers=3, **terms) for _ in range(2))
     assert first.backbone == second.backbone
     assert first.size < mincds.solve(graph, "greedy", **terms).size
+
+
+def test_a_lone_node_under_a_hop_limit_takes_no_memory():
+    graph = nx.disjoint_union(nx.grid_2d_graph(6, 6), nx.empty_graph(1))
+    tracemalloc.start()
+    assert mincds.solve(graph, max_hops=10, iterations=100).feasible
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 5e8
+
+
+@pytest.mark.parametrize("terms", [{}, {"failures": 1}, {"cover": 2}, {"gateways": "1", "max_hops": 40}])
+def test_auto_out_of_time_is_no_worse_than_greedy(terms):
+    graph = generate("udg", 1500)
+    terms = terms | {"optional": random.Random(0).sample(list(graph.names), 1050)}
+    assert mincds.solve(graph, time_limit=0, **terms).size <= mincds.solve(graph, "greedy", **terms).size

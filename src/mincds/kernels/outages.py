@@ -12,6 +12,7 @@ import numpy as np
 
 from mincds.kernels.hops import FAR, hop_counts
 from mincds.kernels.lists import NONE, Lists
+from mincds.kernels.pairs import PairFilter
 from mincds.kernels.questions import questions_for
 from mincds.kernels.sides import Sides
 from mincds.kernels.witness import witnesses
@@ -60,8 +61,9 @@ class Outages:
             has_single = True
             yield found
         if failures > 1 and not has_single:
+            pairs = PairFilter(self.graph, inner, self.terminals)
             for first in np.flatnonzero(inner).tolist() if order is None else order:
-                if first != self.hub:
+                if first != self.hub and not pairs.is_harmless(first):
                     alive = np.arange(len(inner)) != first
                     rest = Outages(self.graph, self.usable & alive, self.terminals & alive, self.hub)
                     yield from (Break([first, *failed], ends) for failed, ends in rest._single_breaks(inner & alive))

@@ -71,12 +71,17 @@ class _Descent(NamedTuple):
 
 
 def cut_vertices(graph: Lists, alive: Array) -> Array:
-    """The mask of the vertices whose removal splits their component (Hopcroft and Tarjan)."""
+    """The mask of the vertices whose removal splits their component."""
+    return further_pieces(graph, alive) > 0
+
+
+def further_pieces(graph: Lists, alive: Array) -> Array:
+    """By vertex: how many components its removal adds (Hopcroft and Tarjan)."""
     descent = _Descent(*np.zeros((4, len(alive)), np.int32))
     descent.entered[~alive] = np.iinfo(np.int32).max
     pieces_below = np.zeros(len(alive), np.int32)
     _count_pieces_below(graph, descent, pieces_below)
-    return pieces_below > 0
+    return pieces_below
 
 
 @kernel

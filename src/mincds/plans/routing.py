@@ -17,6 +17,7 @@ from mincds.model.result import Result
 from mincds.model.terms.request import terms_of
 from mincds.model.text import quoted
 from mincds.plans.assignment import balanced_servers
+from mincds.plans.backups import backups, forwarded
 from mincds.plans.scope import Scope, scope_of
 from mincds.plans.verification import faults_of
 
@@ -64,19 +65,13 @@ class Plan:
 
     @cached_property
     def backup(self) -> Array:
-        """A second relay beside each vertex: the nearest, but first one that does not lead straight back."""
-        vertex, relay = row_of_each_item(self.scope.links), self.scope.links.items.view(np.int32)
-        is_other = self.member[relay] & (relay != self.next_hop[vertex]) & (self.next_hop[vertex] != NONE)
-        vertex, relay = vertex[is_other], relay[is_other]
-        leads_back = (self.next_hop[relay] == vertex) | (
-            (self.next_hop[relay] == self.next_hop[vertex]) & (self.hops[relay] != 0)
-        )
-        worst_first, backup = (
-            np.lexsort((self.hops[relay], self.hops[relay] == NONE, leads_back))[::-1],
-            np.full(len(self.member), NONE),
-        )
-        backup[vertex[worst_first]] = relay[worst_first]
-        return backup
+        """The relay to which each node turns if its next hop fails."""
+        return backups(self.scope.links, self.next_hop, self.member, self.scope.has_gateways)
+
+    @property
+    def forwards(self) -> Array:
+        """How many other nodes in need send their traffic through each node."""
+        return forwarded(self.next_hop, self.scope.needs)
 
 
 @dataclass(frozen=True)
@@ -91,6 +86,7 @@ class Routes:
     tree: list[tuple[Hashable, Hashable]]
     root: dict[Hashable, Hashable] = field(repr=False)
     backup: dict[Hashable, Hashable] = field(repr=False)
+    forwards: dict[Hashable, int] = field(default_factory=dict, repr=False)
 
 
 def check_assignment(assign: str | None) -> None:
@@ -204,4 +200,5 @@ def named_routes(plan: Plan) -> Routes:
         tree=list(zip(names_at(graph, children), names_at(graph, parents), strict=True)),
         root=mapping(routed, plan.root),
         backup=mapping(routed, plan.backup),
+        forwards=dict(zip(names_at(graph, members), plan.forwards[members].tolist(), strict=True)),
     )

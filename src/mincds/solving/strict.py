@@ -3,6 +3,7 @@
 The problem without those terms is solved first: its bound holds for the strict one too, and its backbone is a start.
 """
 
+import functools
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -35,7 +36,7 @@ _SHARE_BEFORE_SCIP, _SCIP_SHARE, _SLIVER = 0.15, 0.3, 0.03
 _MOST_SITES_FOR_SCIP, _LEAST_SECONDS_FOR_SCIP = 3000, 1.5
 _MESH_LINKS = 6  # per site, as in real meshes
 _TINY_SITES, _FEW_RELAYS = 80, 400  # not counting the relays that every backbone has
-_MOST_WORK_TO_PRUNE_AT_ONCE = 3e7  # relays times links; past it, a first answer does not wait for whole checks
+_MOST_WORK_TO_PRUNE_AT_ONCE = 3e8  # relays times links; past it, a first answer does not wait for whole checks
 _SWEEPS_PER_SITE_BEFORE_PROOF, _MOST_SWEEPS_BEFORE_PROOF, _MOST_SECONDS_BEFORE_PROOF = 30, 30_000, 10.0
 
 
@@ -45,16 +46,15 @@ def first_answer(run: Run, earlier: Array | None) -> Demands:
     starts.append(first_backbone(problem.relaxed, None, run.poll))
     if demands.hops is not None and problem.wire != NONE:
         starts.append(demands.hops.mended(problem.required, demands.price, run.poll))
+    answers = []
     for start in starts:
-        # What was added last is the likeliest to be spare.
         mended = demands.mended(start)
         is_quick = (
             not demands.needs_whole_checks or mended.sum() * demands.instance.volume <= _MOST_WORK_TO_PRUNE_AT_ONCE
         )
-        price = demands.price * np.where(start, 1, 1.01)
-        if not is_quick:
-            run.offer(mended := demands.pruned(mended, price, thoroughly=False))
-        run.offer(demands.pruned(mended, price))
+        # What was added last is the likeliest to be spare.
+        answers.append(demands.pruned(mended, demands.price * np.where(start, 1, 1.01), thoroughly=is_quick))
+    run.offer(functools.reduce(problem.cheaper_by_component, answers))  # only now, so that no time limit cuts it short
     run.prove(demanded_bounds(demands.instance, demands.first_rows, problem.components))
     return demands
 

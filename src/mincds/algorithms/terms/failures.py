@@ -55,7 +55,8 @@ class Failures(Rule):
         problem = self.problem
         chosen = covered(problem, chosen, self.least, price) if problem.optional is None else chosen.copy()
         paths_left, radius = max(int(_PATH_WORK / (problem.size + len(problem.graph.items))), _LEAST_PATHS), 1
-        while (faults := self._faults(chosen, paths_left)) is not None:
+        suspects = np.ones(problem.size, bool)
+        while (faults := self._faults(chosen, paths_left, suspects)) is not None:
             poll()
             if isinstance(faults, list):
                 paths_left -= len(faults)
@@ -68,14 +69,19 @@ class Failures(Rule):
                 radius *= 2
         return chosen
 
-    def _faults(self, chosen: Array, most: int) -> list[Break] | Array | None:
-        """The breaks; or, if there are more than `most`, only the vertices that fail in them."""
+    def _faults(self, chosen: Array, most: int, suspects: Array) -> list[Break] | Array | None:
+        """The breaks; or, if there are more than `most`, only the nodes that fail in them.
+
+        Once no single failure is a break, further relays make no pair one. So `suspects` narrows to those found.
+        """
         single = np.flatnonzero(self.outages.breaking(self.outages.sides(chosen)))
         if len(single) > most:
             return single
         if len(single) == 0 and self.problem.failures == 1:
             return None
-        breaks = list(self.outages.breaks(chosen, self.problem.failures))
+        breaks = list(self.outages.breaks(chosen, self.problem.failures, np.flatnonzero(chosen & suspects).tolist()))
+        if len(single) == 0:
+            suspects[:] = np.isin(np.arange(len(chosen)), [found.failed[0] for found in breaks])
         return np.unique([found.failed for found in breaks]) if len(breaks) > most else breaks or None
 
     def first_rows(self) -> list[Rows]:

@@ -63,12 +63,11 @@ class Hops(Rule):
         return [Rows(matrix[wanted], np.ones(np.count_nonzero(wanted)))]
 
     def _partner(self, hops: Array) -> int:
-        """The other end of a vertex's longest limited route, given its hops to all."""
-        return (
-            self.problem.wire
-            if self.problem.wire != NONE
-            else int(np.argmax(hops * (self.problem.needs & (hops < FAR))))
-        )
+        """The other end of a node's longest limited route, given its hops to all; NONE if it has no such route."""
+        if self.problem.wire != NONE:
+            return self.problem.wire
+        lengths = hops * (self.problem.needs & (hops < FAR))
+        return int(lengths.argmax()) if lengths.any() else NONE
 
     def broken_rows(self, chosen: Array) -> Iterator[Row]:
         """On a route that is short enough, the first vertex that does not relay yet is near enough to both ends."""
@@ -84,7 +83,8 @@ class Hops(Rule):
         """A short route crosses each layer round either end, at a vertex that is near enough to the other."""
         for one in rng.permutation(np.flatnonzero(self.problem.needs))[:_MOST_PAIRS].tolist():
             from_one = self._from(self.allowed, [one])
-            other = self._partner(from_one)
+            if (other := self._partner(from_one)) == NONE:
+                continue
             from_other, distance = self._from(self.allowed, [other]), from_one[other]
             on_the_way = np.flatnonzero(self.allowed & (from_one.astype(np.int64) + from_other <= self.limit))
             for layer in (from_one[on_the_way], from_other[on_the_way]):
