@@ -6,6 +6,7 @@ import inspect
 import io
 import json
 import pickle
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,10 +17,13 @@ import mincds
 from mincds.model.terms.declaration import TERMS
 from mincds.model.terms.request import Terms
 
-READING = "format radius nodes columns header encoding sheet max_vertices max_edges max_bytes max_nesting"
-TERM_WORDS, EFFORT = "largest_component cost require forbid", "time_limit iterations start least_change"
+READING = "where mutual format radius nodes columns header encoding sheet max_vertices max_edges max_bytes max_nesting"
+TERM_WORDS, EFFORT = (
+    "largest_component cost require forbid optional max_hops failures cover skip_unreachable",
+    "time_limit iterations start least_change",
+)
 FUNCTIONS = {  # name: (positional, keywords)
-    "solve": ("graph method", f"{EFFORT} {TERM_WORDS} seed workers callback"),
+    "solve": ("graph method", f"{EFFORT} {TERM_WORDS} gateways seed workers callback"),
     "verify": ("graph backbone", TERM_WORDS),
     "routes": ("graph result", "root"),
     "read_graph": ("source", READING),
@@ -42,6 +46,15 @@ FIELDS = {
     "Graph": "indptr indices names attributes positions geographic required forbidden reading",
 }
 FORMAT_1 = Path(__file__).parent / "fixtures" / "format-1"
+WITH_TERMS = FORMAT_1.with_name("format-1-with-terms")
+ROLES = {"gateways": ["gate"], "optional": ["mast"], "forbid": ["shed"], "require": ["007"]}
+COUNTS = {"max_hops": 4, "failures": 1, "cover": 2, "skip_unreachable": True}
+BATCHES = {
+    "batch": {"methods": ["greedy", "auto"], "iterations": 100, "nodes": "prices.csv", "cost": "price"}
+    | ROLES
+    | COUNTS,
+    "evolution": {"methods": ["semo", "gsemo"], "iterations": 2000},
+}
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -92,6 +105,30 @@ def test_keys_and_columns(cli, tmp_path):
     mincds.batch(ring, tmp_path / "batch", methods="greedy")
     for name in ("runs.csv", "summary.csv"):
         assert (tmp_path / "batch" / name).read_text().split()[0] == (FORMAT_1 / "batch" / name).read_text().split()[0]
+
+
+def test_a_result_with_terms_opens_whole_and_still_holds():
+    stored = json.loads((WITH_TERMS / "result.json").read_text())
+    assert mincds.read_result(WITH_TERMS / "result.json").to_dict().items() >= stored.items()
+    graph = mincds.read_graph(WITH_TERMS / "mesh.csv", nodes=WITH_TERMS / "prices.csv")
+    verdict = mincds.verify(graph, WITH_TERMS / "result.json", cost="price")
+    assert (verdict.valid, verdict.cost) == (True, stored["cost"])
+
+
+@pytest.mark.parametrize("name", ["batch", "evolution"])
+def test_a_released_batch_folder_opens_and_extends(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(shutil.copytree(WITH_TERMS, tmp_path / "copy"))
+    before = Path(name, "runs.csv").read_text().splitlines()
+    report = mincds.batch("mesh.csv", name, seeds=3, **BATCHES[name])
+    assert not report.failed
+    assert set(before) < set(Path(name, "runs.csv").read_text().splitlines())
+
+
+def test_the_released_readme_command_works(cli):
+    conditions = ["link:type=wifi", "link:source_tq>=0.3", "gateway:uplink=yes"]
+    options = [word for condition in conditions for word in ("--where", condition)]
+    example = Path(__file__).parents[1] / "examples" / "meshviewer.json"
+    assert cli("solve", example, *options, "--max-hops", 4, "--failures", 1, "--skip-unreachable").returncode == 0
 
 
 def test_each_declared_term_has_its_place():

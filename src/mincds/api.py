@@ -19,6 +19,7 @@ from mincds.model.result import Progress, Result
 from mincds.model.terms.declaration import TermOptions
 from mincds.model.terms.request import Terms, terms_of
 from mincds.model.text import notices, quoted
+from mincds.plans.feasibility import likely_cause
 from mincds.plans.routing import Routes, named_routes, plan_for
 from mincds.plans.verdict import Verdict, verdict_on
 
@@ -83,6 +84,8 @@ def solve(
     options = Options(method, time_limit, iterations, seed, workers, least_change)
     request = terms_to_solve(graph_from(graph), terms)
     result = solve_terms(request, options, start_for(start, request.graph), callback)
+    if cause := likely_cause(request.graph, result):
+        notices.warning(f"most nodes go unserved; {cause}")
     return replace(result, reason=in_python(result.reason)) if result.reason else result
 
 

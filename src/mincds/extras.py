@@ -11,14 +11,14 @@ _EXTRAS = {
 
 
 class MissingExtraError(MincdsError, ImportError):
-    pass
+    """A feature needs a package that a plain install leaves out."""
 
 
-def require_extra(extra: str, further_module: str | None = None) -> None:
-    module, need = _EXTRAS[extra]
+def require_extra(extra: str, module: str | None = None, need: str | None = None) -> None:
+    """Says what to install if the extra's main module, or this one of it, is missing."""
     try:
-        is_there = find_spec(further_module or module) is not None
-    except ModuleNotFoundError:
+        is_there = find_spec(module or _EXTRAS[extra][0]) is not None
+    except (ImportError, ValueError):
         is_there = False
     if not is_there:
-        raise MissingExtraError(f"{need}: pip install 'mincds[{extra}]'")
+        raise MissingExtraError(f"{need or _EXTRAS[extra][1]}: pip install 'mincds[{extra}]'")

@@ -133,8 +133,9 @@ def test_the_table_of_routes(tmp_path):
     graph, result = _planned_ring()
     mincds.write_result(result, tmp_path / "out.csv", graph)
     header, _, second, *_ = (tmp_path / "out.csv").read_text().splitlines()
-    assert header == "vertex,backbone,served_by,next_hop,hops,load,root,cuts_off,backup,longitude,latitude,link_length"
-    assert second == "b,1,b,a,1,0,a,0,c,-179.999,0.0,222.4"
+    released = "vertex,backbone,served_by,next_hop,hops,load,root,cuts_off,backup,longitude,latitude,link_length"
+    assert header == f"{released},label,role,forwards"
+    assert second == "b,1,b,a,1,0,a,0,,-179.999,0.0,222.4,,relay,2"  # No backup outlasts the only gateway.
 
 
 def test_geojson_has_sites_and_routes_and_cuts_them_at_the_date_line(tmp_path):

@@ -76,7 +76,7 @@ def test_a_click_shows_the_route_and_who_loses_service(browser, show):
     assert (_listed(browser, "route"), _listed(browser, "lost")) == (["silo", "pond", "mill", "gate"], [])
     assert "3 hops" in browser.find_elements("class name", "leaflet-tooltip")[-1].get_attribute("textContent")
     assert browser.find_element("class name", "leaflet-control-scale").text.endswith(" m")
-    assert not browser.find_element("name", "street map").is_selected()
+    assert "Referer" in browser.find_element("id", "tiles").text
 
 
 @pytest.mark.parametrize("terms", [{}, {"gateways": ["1", "2"]}, {"optional": list(map(str, range(1, 250)))}])

@@ -27,7 +27,7 @@ def test_the_network_is_drawn_at_its_own_positions_on_the_given_axes():
         [[1, 1]],
         [[3, 9]],
     ]
-    assert ax.get_title("left") == "Backbone of 2 vertices; optimal"
+    assert ax.get_title("left") == "2 relays serve all 4 nodes; optimal"
 
 
 def test_a_layout_depends_only_on_the_seed():
@@ -61,9 +61,8 @@ def test_too_large_a_layout_is_announced_before_the_solve(caplog):
     assert "too large to lay out" in caplog.text
 
 
-def test_a_failed_picture_is_only_reported(monkeypatch, tmp_path, capsys):
-    monkeypatch.setattr(figure, "save_picture", lambda *_: 1 / 0)
-    assert not files.draw(files.Files(plot=tmp_path / "p.png"), None, mincds.solve([(1, 2)]), lambda _: None)
+def test_a_failed_picture_is_only_reported(tmp_path, capsys):
+    assert not files.draw([tmp_path / "p.png"], lambda _: 1 / 0)
     assert "the picture failed" in capsys.readouterr().err
 
 

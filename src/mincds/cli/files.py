@@ -1,17 +1,20 @@
 """The files that `solve` writes. Each is checked before the run, and one that fails costs no other."""
 
 import math
+import re
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 from typer import Option
 
-from mincds.cli.options import OUTPUT
-from mincds.cli.terminal import complain
+from mincds.cli.options import OUTPUT, Plots, Tiles
+from mincds.cli.terminal import complain, working
 from mincds.errors import InputError, with_flags
+from mincds.extras import require_extra
+from mincds.model.reading import ReadOptions
 from mincds.model.text import notices, printable
 
 if TYPE_CHECKING:
@@ -35,9 +38,8 @@ class Files:
             rich_help_panel=OUTPUT,
         ),
     ] = None
-    plot: Annotated[
-        Path | None, Option(metavar="FILE", help="Draw a .png, .svg or .pdf, or an .html map.", rich_help_panel=OUTPUT)
-    ] = None
+    plot: Plots = None
+    tiles: Tiles = None
     checkpoint: Annotated[
         Path | None,
         Option(metavar="FILE", help="Keep the best result so far in this .json, for --start.", rich_help_panel=OUTPUT),
@@ -68,11 +70,32 @@ def check_files(files: Files, inputs: list[str | None]) -> None:
     for path in files.results:
         check_output(path)
         check_not_an_input(path, inputs)
-    if files.plot is not None:
-        from mincds.plot.figure import check_picture
+    check_plots(files.plot, files.tiles, inputs)
 
-        check_not_an_input(files.plot, inputs)
-        check_picture(files.plot)
+
+def inputs_of(graph_file: str, reading: ReadOptions) -> list[str | None]:
+    """The files that a command reads, and must not write."""
+    return [graph_file, cast(str | None, reading.get("nodes"))]
+
+
+def check_outputs(paths: list[Path] | None, extensions: Collection[str], inputs: list[str | None]) -> None:
+    """Refuses before the work what could not be written after it."""
+    from mincds.io.writers.atomic import check_not_an_input, check_writable
+
+    for path in paths or ():
+        check_not_an_input(path, inputs)
+        check_writable(path, extensions)
+
+
+def check_plots(paths: list[Path] | None, tiles: str | None, inputs: list[str | None]) -> None:
+    """Refuses before the work what could not be drawn after it."""
+    if tiles is not None and not re.fullmatch(r"(?=.*{z})(?=.*{x})(?=.*{-?y})([^{}]|{([zxysr]|-y)})*", tiles):
+        raise InputError("--tiles takes an address with {z}, {x} and {y}, such as tiles/{z}/{x}/{y}.png")
+    if paths:
+        require_extra("plot")
+        check_outputs(paths, (".png", ".svg", ".pdf", ".html"), inputs)
+        if any(path.suffix.lower() == ".html" for path in paths):
+            require_extra("plot", "xstatic.pkg.leaflet")
 
 
 def check_files_suit(files: Files, terms: "Terms", method: str) -> None:
@@ -83,7 +106,7 @@ def check_files_suit(files: Files, terms: "Terms", method: str) -> None:
     for path in files.results:
         check_output(path, terms.graph)
     check_root(terms.gateways, NameIndex.of(terms.graph).mask(files.root, "--root"), ~terms.optional | terms.fixed)
-    if files.plot is not None and files.plot.suffix.lower() != ".html":
+    if any(path.suffix.lower() != ".html" for path in files.plot or ()):
         from mincds.plot.figure import check_drawable
 
         check_drawable(terms.graph, method)
@@ -114,7 +137,8 @@ def write_files(files: Files, graph: "Graph", result: "Result", plan: Callable[[
     for path in files.results:
         try:
             if result.feasible or (path.suffix.lower() == ".json" and not (path == files.checkpoint and path.exists())):
-                write_file(result, path, graph, plan)
+                with working("writing", path):
+                    write_file(result, path, graph, plan)
             else:
                 notices.warning(f"{printable(path)} is not written, as there is no backbone")
         except InputError as error:
@@ -123,14 +147,14 @@ def write_files(files: Files, graph: "Graph", result: "Result", plan: Callable[[
     return is_written
 
 
-def draw(files: Files, graph: "Graph", result: "Result", plan: Callable[["Graph"], "Plan"]) -> bool:
-    if files.plot is None:
-        return True
-    from mincds.plot.figure import save_picture
-
-    try:
-        save_picture(files.plot, graph, result, plan(graph) if result.feasible else None)
-    except Exception as error:  # The result is out by now; whatever Matplotlib raises costs only the picture.
-        complain(f"the picture failed: {with_flags(error)}")
-        return False
-    return True
+def draw(paths: list[Path] | None, save: Callable[[Path], None]) -> bool:
+    """Saves each picture, and tells whether all were saved."""
+    is_drawn = True
+    for path in paths or ():
+        try:
+            with working("drawing", path):
+                save(path)
+        except Exception as error:  # The result is out by now; whatever Matplotlib raises costs only the picture.
+            complain(f"the picture failed: {with_flags(error)}")
+            is_drawn = False
+    return is_drawn

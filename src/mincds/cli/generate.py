@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from mincds.cli.options import Quiet, Seed
-from mincds.cli.terminal import set_quiet, show
+from mincds.cli.terminal import set_quiet, show, working
 from mincds.model.text import counted, printable
 
 
@@ -25,6 +25,7 @@ def generate(
 
     set_quiet(quiet)
     check_graph_output(output)
-    graph = generators.generate(model, vertices, seed, degree)
-    write_graph(graph, output)
+    with working("generating", output):
+        graph = generators.generate(model, vertices, seed, degree)
+        write_graph(graph, output)
     show(f"{printable(output)}: {counted(graph.vertices, 'vertex')}, {counted(graph.edges, 'edge')}")

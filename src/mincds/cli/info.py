@@ -1,16 +1,20 @@
 """`mincds info`."""
 
 import json
+import shlex
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from mincds.cli.options import AsJson, GraphFile, Quiet
-from mincds.cli.terminal import set_quiet, show
+from mincds.cli.files import check_outputs, inputs_of
+from mincds.cli.options import OUTPUT, AsJson, GraphFile, Quiet, as_arguments
+from mincds.cli.terminal import set_quiet, show, working
 from mincds.model.reading import ReadOptions
 from mincds.model.text import printable
 
 if TYPE_CHECKING:
+    from mincds.io.draft import Draft
     from mincds.model.graph import Graph
 
 
@@ -18,19 +22,49 @@ def info(
     graph_file: GraphFile,
     *,
     largest_component: Annotated[bool, Option("--largest-component", help="Only the largest component.")] = False,
+    output: Annotated[
+        list[Path] | None,
+        Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write the network as .csv, .graphml or .geojson. May repeat.",
+            rich_help_panel=OUTPUT,
+        ),
+    ] = None,
     as_json: AsJson = False,
     quiet: Quiet = False,
     reading: ReadOptions,
 ) -> None:
     """Say how a file was understood, and what --where could choose by."""
     from mincds.io.read import read_and_describe
-    from mincds.model.terms.request import terms_of
+    from mincds.io.writers.networks import NETWORK_EXTENSIONS, write_network
 
     set_quiet(quiet or not as_json)  # The notices are part of the text.
-    graph, values = read_and_describe(graph_file, reading)
-    facts = _facts(terms_of(graph, {"largest_component": True}).graph if largest_component else graph)
-    facts |= {"node_values": values["node"], "link_values": values["link"]}
+    check_outputs(output, NETWORK_EXTENSIONS, inputs_of(graph_file, reading))
+    with working("reading", graph_file):
+        graph, draft, values = read_and_describe(graph_file, reading, largest_component)
+        facts: dict[str, Any] = _facts(graph) | {"node_values": values["node"], "link_values": values["link"]}
+    facts["command"] = draft.dialect and _command(graph_file, reading, draft, facts["connecting_radius"])
+    set_quiet(quiet)
+    for path in output or ():
+        with working("writing", path):
+            write_network(graph, draft, path)
     show(json.dumps(facts) if as_json else "\n".join(map(printable, _lines(facts))))
+
+
+def _command(graph_file: str, reading: ReadOptions, draft: "Draft", radius: float | None) -> str:
+    """The user's own options, and what the dialect suggests where they are silent."""
+    from mincds.io.conditions import parse_conditions
+    from mincds.io.ranging import rounded_up
+
+    own = parse_conditions(reading.get("where"))
+    taken = {"gateway" if one.subject == "gateway" else (one.subject, one.key) for one in own}
+    added = [one for one in parse_conditions(draft.recipe) if not taken & {one.subject, (one.subject, one.key)}]
+    options: dict[str, Any] = {**reading, "where": [one.text for one in own + added]}
+    if draft.needs_radius:
+        options.setdefault("radius", f"{rounded_up(radius or 1):g}")
+    return shlex.join(["mincds", "solve", graph_file, *as_arguments(options), "--skip-unreachable"])
 
 
 def _facts(graph: "Graph") -> dict[str, Any]:
@@ -60,10 +94,11 @@ def _lines(facts: dict[str, Any]) -> list[str]:
     shown = facts | {
         "columns": ", ".join(f"{role} = {heading}" for role, heading in facts["columns"].items()),
         "connecting_radius": radius and f"{rounded_up(radius):,.10g}{unit}",
-        **dict.fromkeys(("attributes", "node_values", "link_values", "notices")),
+        **dict.fromkeys(("attributes", "node_values", "link_values", "notices", "command")),
     }
     lines = [f"{key.replace('_', ' ')}: {value}" for key, value in shown.items() if value not in (None, "")]
     for owner in ("node", "link"):
-        lines += [f"{owner} attributes:"] * bool(facts[f"{owner}_values"])
-        lines += [f"  {key}: {values}" for key, values in facts[f"{owner}_values"].items()]
-    return lines + [f"note: {notice}" for notice in facts["notices"]]
+        if attributes := facts[f"{owner}_values"]:
+            lines += [f"{owner} attributes:", *(f"  {key}: {values}" for key, values in attributes.items())]
+    lines += [f"note: {notice}" for notice in facts["notices"]]
+    return [*lines, "to plan it:", f"  {facts['command']}"] if facts["command"] else lines

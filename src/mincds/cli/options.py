@@ -5,6 +5,7 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, cast, is_typeddict
 
 from typer import Argument, Option
@@ -20,6 +21,16 @@ _TOPICS = {TermOptions: TERMS, ReadOptions: READING}
 GraphFile = Annotated[str, Argument(metavar="GRAPH", help="A file in any format that mincds reads, or - for stdin.")]
 AsJson = Annotated[bool, Option("--json", rich_help_panel=OUTPUT, help="Print one JSON object.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", rich_help_panel=OUTPUT, help="No progress and no notices.")]
+Plots = Annotated[
+    list[Path] | None,
+    Option(
+        "--plot", metavar="FILE", help="Draw a .png, .svg or .pdf, or an .html map. May repeat.", rich_help_panel=OUTPUT
+    ),
+]
+Tiles = Annotated[
+    str | None,
+    Option(metavar="URL", help="The map's background: an address with {z}, {x} and {y}.", rich_help_panel=OUTPUT),
+]
 Seed = Annotated[int, Option(metavar="N", rich_help_panel=EFFORT, help="The seed of the random choices.")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 
@@ -59,6 +70,20 @@ def _flags_of(options: Any) -> list[inspect.Parameter]:
             inspect.Parameter(keyword, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
         )
     return parameters
+
+
+def as_arguments(reading: dict[str, Any]) -> list[str]:
+    """The options of reading as the command line spells them."""
+    arguments: list[str] = []
+    for keyword, (_, flag) in declared(ReadOptions).items():
+        given, (on, _, off) = reading.get(keyword), flag.spelled(keyword).partition("/")
+        if isinstance(given, bool):
+            arguments += filter(None, [on if given else off])
+        elif given is not None:
+            arguments += [
+                word for value in (given if isinstance(given, list) else [given]) for word in (on, str(value))
+            ]
+    return arguments
 
 
 def _gathered(group: Any, given: dict[str, Any]) -> Any:

@@ -3,15 +3,16 @@
 import functools
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Annotated, cast
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 import mincds
-from mincds.cli.files import Checkpoints, Files, check_files, check_files_suit, draw, write_files
+from mincds.cli.files import Checkpoints, Files, check_files, check_files_suit, draw, inputs_of, write_files
 from mincds.cli.options import EFFORT, AsJson, Effort, GraphFile, Quiet, Seed
 from mincds.cli.signals import ignore_stop_signals, stop_signals
-from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, progress_bar, set_quiet, show
+from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, progress_bar, set_quiet, show, working
 from mincds.model.reading import ReadOptions
 from mincds.model.terms.declaration import TermOptions
 from mincds.model.text import amount, notices
@@ -60,12 +61,13 @@ def solve(
     set_quiet(quiet)
     options = Options(method, effort.time_limit, effort.iterations, seed, workers, effort.least_change)
     checked_counts(terms)
-    check_files(files, [graph_file, cast(str | None, reading.get("nodes"))])
-    request = terms_to_solve(mincds.read_graph(graph_file, **reading), terms)
+    check_files(files, inputs_of(graph_file, reading))
+    with working("reading", graph_file):
+        request = terms_to_solve(mincds.read_graph(graph_file, **reading), terms)
     check_files_suit(files, request, method)
     start = start_for(effort.start, request.graph)
     with Interrupts(stop_signals()) as interrupts:
-        with progress_bar() as bar:
+        with progress_bar("solving") as bar:
             watch = functools.partial(_watch, bar, Checkpoints(files.checkpoint))
             result = solve_until_interrupted(request, options, start, interrupts, watch=watch)
         plan = functools.cache(lambda graph: plan_for(graph, result, files.root, files.assign))
@@ -73,7 +75,13 @@ def solve(
         if interrupts.came:
             ignore_stop_signals()
             raise Exit(INTERRUPTED)
-    is_drawn = draw(files, request.graph, result, plan)
+
+    def save(path: Path) -> None:
+        from mincds.plot.figure import save_picture
+
+        save_picture(path, request.graph, result, plan(request.graph) if result.feasible else None, files.tiles)
+
+    is_drawn = draw(files.plot, save)
     raise Exit(BAD_INPUT if not (is_written and is_drawn) else 0 if result.feasible else NOT_FOUND)
 
 
@@ -104,7 +112,8 @@ def _deliver(result: "Result", graph: "Graph", plan: Callable[["Graph"], "Plan"]
 def _summary(result: "Result", graph: "Graph", plan: "Plan | None") -> str:
     """With a plan, the hops are those of its routes."""
     from mincds.model.summary import labels_of_worst, summary_of
+    from mincds.plans.feasibility import likely_cause
     from mincds.plans.routing import hop_figures
 
     hops = {} if plan is None else {"hops": hop_figures(plan.hops[plan.scope.needs])}
-    return summary_of(result.to_dict() | hops, labels_of_worst(graph, result.weak_points))
+    return summary_of(result.to_dict() | hops, labels_of_worst(graph, result.weak_points), likely_cause(graph, result))

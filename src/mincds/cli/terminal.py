@@ -5,6 +5,7 @@ import errno
 import logging
 import os
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from typing import IO, cast
@@ -13,7 +14,7 @@ from mincds.errors import with_flags
 from mincds.model.text import duration, notices, printable
 
 NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
-_SECONDS_BEFORE_BAR = 0.3  # A quick run shows no bar, and need not import Rich.
+_SECONDS_BEFORE_BAR = 0.7  # A quick run shows no bar, and need not import Rich.
 _SECONDS_BETWEEN_LINES = 10
 
 Bar = Callable[[float | None, str], None]
@@ -30,8 +31,8 @@ def show_notices() -> None:
 
 
 def set_quiet(quiet: bool) -> None:
-    if quiet:
-        notices.setLevel(logging.ERROR)
+    """Turns notices and progress off, or on."""
+    notices.setLevel(logging.ERROR if quiet else logging.WARNING)
 
 
 def complain(error: object) -> None:
@@ -59,19 +60,32 @@ def _shows_bars() -> bool:
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Bar]:
-    """A function that takes the share done, if known, and a few words. It draws only on a terminal."""
-    began = time.monotonic()
+def progress_bar(first_words: str = "") -> Iterator[Bar]:
+    """A function that takes the share done, if known, and a few words. It draws on a terminal, after a while."""
     shown: list[Bar] = []
     with contextlib.ExitStack() as stack:
 
+        def appear() -> None:
+            bar = stack.enter_context(_rich_bar())
+            bar(None, first_words)
+            shown.append(bar)
+
         def update(share: float | None, words: str) -> None:
-            if not shown and _shows_bars() and time.monotonic() - began > _SECONDS_BEFORE_BAR:
-                shown.append(stack.enter_context(_rich_bar()))
             for bar in shown:
                 bar(share, words)
 
-        yield update
+        timer = threading.Timer(_SECONDS_BEFORE_BAR, appear if _shows_bars() else bool)
+        timer.start()
+        try:
+            yield update
+        finally:
+            timer.cancel()
+            timer.join()
+
+
+def working(step: str, subject: object = "") -> contextlib.AbstractContextManager[Bar]:
+    """Shows on a terminal that a step of unknown length goes on."""
+    return progress_bar(f"{step} {printable(subject)}")
 
 
 class _ForgivingStream:

@@ -8,7 +8,7 @@ from typer import Argument, Exit
 
 import mincds
 from mincds.cli.options import AsJson, GraphFile, Quiet
-from mincds.cli.terminal import NOT_FOUND, set_quiet, show
+from mincds.cli.terminal import NOT_FOUND, set_quiet, show, working
 from mincds.model.reading import ReadOptions
 from mincds.model.terms.declaration import TermOptions
 
@@ -27,8 +27,10 @@ def verify(
     from mincds.plans.verdict import verdict_summary
 
     set_quiet(quiet)
-    graph = mincds.read_graph(graph_file, **reading)
-    verdict = mincds.verify(graph, solution, **terms)
+    with working("reading", graph_file):
+        graph = mincds.read_graph(graph_file, **reading)
+    with working("checking", solution):
+        verdict = mincds.verify(graph, solution, **terms)
     labels = labels_of_worst(graph, verdict.weak_points)
     show(json.dumps(dataclasses.asdict(verdict)) if as_json else verdict_summary(verdict, labels))
     if not verdict.valid:

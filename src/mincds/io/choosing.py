@@ -6,33 +6,42 @@ from typing import Any
 
 import numpy as np
 
-from mincds.io.conditions import Condition, is_blank, numbers_in
+from mincds.io.conditions import Condition, is_blank
 from mincds.io.context import Context
-from mincds.io.draft import Draft
+from mincds.io.draft import Coded, Draft
 from mincds.model.coordinates import plain_word
+from mincds.model.flags import flag_in
 from mincds.model.graph import Array
 from mincds.model.names import attribute_named
 from mincds.model.text import counted, listed, quoted
+from mincds.model.units import quantity
 
 _ROLES = {"required": "required", "forbidden": "forbidden", "optional": "optional", "gateway": "gateways"}
 _VALUES_SHOWN, _LONGEST_VALUE = 6, 24
 
 
 def choose_nodes(draft: Draft, conditions: list[Condition], context: Context) -> None:
-    for condition in (one for one in conditions if one.subject == "node"):
-        meets = _judged_nodes(draft, condition, context)
-        context.note(f"{condition.text} dropped {np.count_nonzero(~meets):,} of {counted(len(meets), 'node')}")
-        if not meets.any():
-            raise context.error(f"{quoted(condition.text)} leaves no node ({_node_values(draft, condition)})")
-        draft.keep_nodes(meets)
-    for condition in (one for one in conditions if one.subject in _ROLES):
-        meets = _judged_nodes(draft, condition, context)
-        context.note(f"{condition.text} applies to {np.count_nonzero(meets):,} of {counted(len(meets), 'node')}")
-        draft.add_role(_ROLES[condition.subject], meets)
-    if "gateways" in draft.roles and not draft.roles["gateways"].any():  # Else the plan would be one without gateways.
-        first = next(one for one in conditions if one.subject == "gateway")
-        raise context.error(f"no node meets {quoted(first.text)} ({_node_values(draft, first)})")
-    _point_out_role_columns(draft, conditions, context)
+    """Drops nodes and gives them roles. Their links count as the file lists them, so all are judged first."""
+    judged = {one: _judged_nodes(draft, one) for one in conditions if one.subject != "link"}
+    kept = np.ones(len(draft.names), bool)
+    for condition in sorted(judged, key=lambda one: one.subject != "node"):
+        meets, is_missing = judged[condition]
+        _count_missing(condition, is_missing & kept, "node", context)
+        count, left = int(np.count_nonzero(kept)), int(np.count_nonzero(meets & kept))
+        if condition.subject != "node":
+            context.note(f"{condition.text} applies to {left:,} of {counted(count, 'node')}")
+            draft.add_role(_ROLES[condition.subject], meets)
+        elif left:
+            context.note(f"{condition.text} dropped {count - left:,} of {counted(count, 'node')}")
+            kept &= meets
+        else:
+            raise context.error(f"{quoted(condition.text)} leaves no node ({_values_seen_by(draft, condition)})")
+    for first in [one for one in judged if one.subject == "gateway"][:1]:
+        if not (draft.roles["gateways"] & kept).any():  # Else the plan would be one without gateways.
+            raise context.error(f"no node meets {quoted(first.text)} ({_values_seen_by(draft, first)})")
+    if not kept.all():
+        draft.keep_nodes(kept)
+    _point_out_role_columns(draft, context)
 
 
 def _node_column(draft: Draft, condition: Condition) -> Sequence[Any]:
@@ -48,14 +57,23 @@ def _node_column(draft: Draft, condition: Condition) -> Sequence[Any]:
     return columns[attribute_named(condition.key, list(columns), f"--where {quoted(condition.text)}")]
 
 
-def _node_values(draft: Draft, condition: Condition) -> str:
-    return f"{condition.key}: {described(_node_column(draft, condition))}"
+def _link_column(draft: Draft, condition: Condition) -> Coded | None:
+    """None if the condition is about a value of the nodes themselves."""
+    if condition.link_key is None or (condition.subject != "link" and condition.key in draft.attributes):
+        return None
+    purpose = f"--where {quoted(condition.text)}"
+    return draft.link_attributes[attribute_named(condition.link_key, list(draft.link_attributes), purpose, "links")]
 
 
-def _judged_nodes(draft: Draft, condition: Condition, context: Context) -> Array:
-    meets, is_missing = condition.judge(_node_column(draft, condition))
-    _count_missing(condition, is_missing, "node", context)
-    return meets
+def _values_seen_by(draft: Draft, condition: Condition) -> str:
+    column = _link_column(draft, condition)
+    return f"{condition.key}: {described(*column) if column else described(_node_column(draft, condition))}"
+
+
+def _judged_nodes(draft: Draft, condition: Condition) -> tuple[Array, Array]:
+    if column := _link_column(draft, condition):
+        return draft.ends_of(condition.judge(column.values)[0][column.codes]), np.zeros(len(draft.names), bool)
+    return condition.judge(_node_column(draft, condition))
 
 
 def _count_missing(condition: Condition, is_missing: Array, what: str, context: Context) -> None:
@@ -63,20 +81,21 @@ def _count_missing(condition: Condition, is_missing: Array, what: str, context: 
         context.note(f"{condition.text}: the value is missing for {counted(count, what)}, and so not met")
 
 
-def _point_out_role_columns(draft: Draft, conditions: list[Condition], context: Context) -> None:
-    for key in draft.attributes:
+def _point_out_role_columns(draft: Draft, context: Context) -> None:
+    """Only columns of yes and no, with a yes. A dialect knows better what its own columns mean."""
+    for key, values in draft.attributes.items() if draft.dialect is None else ():
         subject = plain_word(key).removeprefix("is")
-        if subject in ("gateway", "optional") and not any(one.subject == subject for one in conditions):
-            context.note(
-                f"the column {quoted(key)} is not applied; --where {quoted(f'{subject}:{key}=yes')} applies it"
-            )
+        if subject in _ROLES and _ROLES[subject] not in draft.roles:
+            flags = {flag_in(value) for value in values if not is_blank(value)}
+            if True in flags and None not in flags:
+                hint = quoted(f"{subject}:{key}=yes")
+                context.note(f"the column {quoted(key)} is not applied; --where {hint} applies it")
 
 
 def choose_links(draft: Draft, conditions: list[Condition], is_mutual: bool, context: Context) -> None:
     had_links, kept = len(draft.ends) > 0, None
     for condition in (one for one in conditions if one.subject == "link"):
-        purpose = f"--where {quoted(condition.text)}"
-        column = draft.link_attributes[attribute_named(condition.key, list(draft.link_attributes), purpose, "links")]
+        column = _link_column(draft, condition)
         assert column is not None
         meets, is_missing = condition.judge(column.values)
         before = np.ones(len(draft.ends), bool) if kept is None else kept
@@ -85,10 +104,11 @@ def choose_links(draft: Draft, conditions: list[Condition], is_mutual: bool, con
         count, left = int(np.count_nonzero(before)), int(np.count_nonzero(kept))
         context.note(f"{condition.text} dropped {count - left:,} of {counted(count, 'link')}")
         if before.any() and not kept.any():
-            context.note(f"{condition.text} leaves no link ({condition.key}: {described(column.values, column.codes)})")
+            context.note(f"{condition.text} leaves no link ({_values_seen_by(draft, condition)})")
             had_links = False
-    if kept is not None:
+    if context.link_keys is not None:
         draft.link_attributes = {}
+    if kept is not None:
         draft.keep_links(kept)
     if is_mutual:
         _keep_mutual(draft, context)
@@ -101,11 +121,12 @@ def _keep_mutual(draft: Draft, context: Context) -> None:
         context.note("--mutual changes nothing here, as every link holds both ways")
         return
     source, target = draft.ends.astype(np.int64).T
-    listed_keys = np.unique(source << 32 | target)
-    ends = np.column_stack([listed_keys >> 32, listed_keys & 0xFFFFFFFF])
-    is_returned = np.isin(ends[:, 1] << 32 | ends[:, 0], listed_keys, assume_unique=True)
-    draft.ends = ends[is_returned & (ends[:, 0] <= ends[:, 1])].astype(np.int32)
-    one_way = int(np.count_nonzero(~is_returned))
+    forth, back = source << 32 | target, target << 32 | source
+    heard = np.unique(forth if draft.two_way is None else np.append(forth, back[draft.two_way]))
+    is_mutual = np.isin(back, heard)
+    one_way, kept = len(np.unique(forth[~is_mutual])), np.zeros(len(forth), bool)
+    kept[np.unique(np.minimum(forth, back), return_index=True)[1]] = True
+    draft.keep_links(kept & is_mutual)
     context.note(
         f"--mutual dropped {counted(one_way, 'link')} listed one way, and kept {len(draft.ends):,} listed both ways"
     )
@@ -118,9 +139,9 @@ def described(values: Sequence[Any], codes: Array | None = None) -> str:
     for value, count in zip(values, counts.tolist(), strict=True):
         if count and not is_blank(value):
             tally[f"{value:.15g}" if isinstance(value, float) else str(value)] += count
-    missing, numbers = int(counts.sum()) - tally.total(), numbers_in(list(tally))
-    if len(tally) > 2 and not np.isnan(numbers).any():
-        text = f"{numbers.min():.10g} to {numbers.max():.10g}"
+    missing, numbers = int(counts.sum()) - tally.total(), sorted((*quantity(value), value) for value in tally)
+    if len(tally) > 2 and len({unit for _, unit, _ in numbers}) == 1 and not any(np.isnan(one[0]) for one in numbers):
+        text = " to ".join(value if unit else f"{number:.10g}" for number, unit, value in (numbers[0], numbers[-1]))
     else:
         text = listed([f"{value[:_LONGEST_VALUE]} ({count:,})" for value, count in tally.most_common()], _VALUES_SHOWN)
     return "; ".join(filter(None, (text, f"{missing:,} missing" if missing else "")))

@@ -27,6 +27,7 @@ class Context:
     sheet: str | None = None
     limits: Mapping[str, int] = field(default_factory=lambda: DEFAULT_LIMITS)
     link_keys: Sequence[str] | None = ()  # the attributes of links to keep; None for all
+    dialect_keys: Sequence[str] = ()  # those that a dialect may look at; kept too, where that costs little
     keeps_directions: bool = False
     only_nodes: bool = False  # for the file that `--nodes` joins
     inner_name: str = ""  # the name without its wrappers, whose extension is a hint

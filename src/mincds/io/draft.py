@@ -9,6 +9,8 @@ import numpy as np
 from mincds.model.coordinates import Placement
 from mincds.model.graph import Array
 
+ROLES_KEY = "mincds_roles"  # the attribute in which we write the roles of a node
+
 
 class Coded(NamedTuple):
     """A value for each link, as its place among the distinct ones. Millions of links share a few values."""
@@ -38,12 +40,30 @@ class Draft:
     roles: dict[str, Array] = field(default_factory=dict)  # masks, by the names in `ROLES`
     needs_radius: bool = False  # It holds sites, and no links.
     is_symmetric: bool = False  # Its format lists a link once for both directions.
+    two_way: Array | None = None  # by link, where the format says that of each
+    has_made_up_names: bool = False
+    unlisted: set[Hashable] = field(default_factory=set)  # the nodes that only links name
+    must_list_all: bool = False
+    dialect: str | None = None
+    recipe: list[str] = field(default_factory=list)  # the conditions of `--where` that suit such an export
+
+    def link_mask(self, key: str, *values: object) -> Array:
+        """The links whose attribute has one of the values."""
+        column = self.link_attributes.get(key)
+        if column is None:
+            return np.zeros(len(self.ends), bool)
+        return np.array([value in values for value in column.values], bool)[column.codes]
+
+    def ends_of(self, links: Array, side: int | slice = slice(None)) -> Array:
+        """The mask of the nodes at which these links end: on either side, or on the side 0 or 1."""
+        return np.bincount(self.ends[links, side].ravel(), minlength=len(self.names)) > 0
 
     def add_role(self, role: str, mask: Array) -> None:
         self.roles[role] = self.roles.get(role, False) | mask
 
     def keep_links(self, kept: Array) -> None:
         self.ends = np.compress(kept, self.ends, axis=0)
+        self.two_way = None if self.two_way is None else self.two_way[kept]
         for key, column in self.link_attributes.items():
             self.link_attributes[key] = column and column._replace(codes=column.codes[kept])
 
@@ -57,3 +77,15 @@ class Draft:
         self.roles = {role: mask[kept] for role, mask in self.roles.items()}
         if self.placement.positions is not None:
             self.placement = self.placement._replace(positions=self.placement.positions[kept])
+
+    def merge_nodes(self, into: Array) -> None:
+        """Makes each node one with the node that `into` gives, which takes over its links, roles and missing values."""
+        stays, columns = into == np.arange(len(into)), {key: list(values) for key, values in self.attributes.items()}
+        for node, heir in zip(np.flatnonzero(~stays).tolist(), into[~stays].tolist(), strict=True):
+            for values in columns.values():
+                values[heir] = values[node] if values[heir] is None else values[heir]
+            if (points := self.placement.positions) is not None and np.isnan(points[heir, :2]).any():
+                points[heir] = points[node]
+        self.roles = {role: np.bincount(into[mask], minlength=len(into)) > 0 for role, mask in self.roles.items()}
+        self.attributes, self.ends = dict(columns), into.astype(np.int32)[self.ends]
+        self.keep_nodes(stays)

@@ -2,6 +2,9 @@
 
 import json
 import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
+from typing import Any
 
 from mincds.model.text import printable
 
@@ -30,6 +33,16 @@ def csv_cell(value: object) -> str:
     """In quotes if it holds any of the usual separators."""
     text = "" if value is None else str(value)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def csv_lines(columns: Mapping[str, Sequence[Any]]) -> Iterator[str]:
+    """A table in which all text stays text, also in a spreadsheet."""
+    texts = {text for values in (columns, *columns.values()) for text in values if isinstance(text, str)}
+    cells = {text: csv_cell(spreadsheet_cell(text)) for text in texts}
+    # Excel reads UTF-8 only after a byte-order mark; other programs are spared it where it makes no difference.
+    yield "" if all(map(str.isascii, texts)) else "\ufeff"
+    for row in chain([columns], zip(*columns.values(), strict=True)):
+        yield ",".join("" if cell is None else cells.get(cell) or str(cell) for cell in row) + "\r\n"
 
 
 def list_line(name: object) -> str:

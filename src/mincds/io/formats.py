@@ -8,9 +8,11 @@ from mincds.errors import InputError
 from mincds.io.context import Context
 from mincds.io.draft import Draft
 from mincds.io.readers.adjacency import is_adjacency_list, is_sif, read_adjacency_list, read_sif
+from mincds.io.readers.daemons import OLSR_TABLES
 from mincds.io.readers.dimacs import is_dimacs, read_dimacs
 from mincds.io.readers.dot import read_dot
 from mincds.io.readers.gml import read_gml
+from mincds.io.readers.gpx import read_gpx
 from mincds.io.readers.graph6 import is_graph6, read_graph6
 from mincds.io.readers.json_graphs import read_json
 from mincds.io.readers.kml import read_kml
@@ -19,6 +21,14 @@ from mincds.io.readers.matrix_market import is_matrix_market, read_matrix_market
 from mincds.io.readers.metis import is_metis, read_metis
 from mincds.io.readers.pace import is_pace, read_pace
 from mincds.io.readers.pajek import read_pajek
+from mincds.io.readers.printouts import (
+    BOX_TABLE,
+    MESHTASTIC_INFO,
+    read_box_table,
+    read_meshtastic_info,
+    read_olsr_tables,
+)
+from mincds.io.readers.wkt import read_shapes, shape_column
 from mincds.io.readers.xml_graphs import read_xml_graph
 from mincds.io.tables.delimited import text_table
 from mincds.io.tables.kinds import read_table
@@ -42,13 +52,19 @@ def _opens_with(signature: bytes) -> Test:
 
 
 def _read_text_table(data: bytes, context: Context) -> Draft:
-    return read_table(text_table(data, context), context)
+    table = text_table(data, context)
+    column = None if context.columns else shape_column(table, data)
+    return read_table(table, context) if column is None else read_shapes(table, column, context)
 
 
 _XML_PROLOGUE = rb"(\s*<\?.*?\?>|\s*<!--(?s:.*?)-->|\s*<!DOCTYPE[^\[>]*(\[[^\]]*\])?\s*>)*+\s*"
 _COMMENTS_OF_DOT = rb"(\s*((#|//).*\n|/\*(?s:.*?)\*/))*+\s*"
 FORMATS = (
     Format(("kml", "kmz"), (".kml",), _opens_with(_XML_PROLOGUE + rb"<(\w+:)?kml\b"), read_kml),
+    Format(("gpx",), (".gpx",), _opens_with(_XML_PROLOGUE + rb"<(\w+:)?gpx\b"), read_gpx),
+    Format(("olsr",), (), _opens_with(OLSR_TABLES), read_olsr_tables),
+    Format(("meshtastic-info",), (), _opens_with(MESHTASTIC_INFO), read_meshtastic_info),
+    Format(("meshtastic-nodes",), (), _opens_with(BOX_TABLE), read_box_table),
     Format(
         ("graphml", "gexf"),
         (".graphml", ".gexf"),
@@ -106,6 +122,14 @@ _NOT_READ = {
     "Tulip": rb"\s*\(tlp\b",
     "VNA": rb"\s*\*(node|tie) data",
     "Trivial Graph": rb"(\d+ [^\d\s].*\n|\d+\n)++#\n\d+ \d+",
+    "ns-2 scenario": rb"(\s*(#|set |\$).*\n)*?\s*\$node_?\(\d+\) set X_",
+    "K7": rb'\{.*"(node_count|interframe_duration)".*\}\s*\n[\w,]*\bsrc,dst\b',
+    "Meshtastic range test": rb".*\bsender (name|lat)\b.*\brx (lat|snr)\b",
+}
+_REMEDIES = {
+    "ns-2 scenario": "save the starting positions as a table of id, x and y",
+    "K7": "delete its first line, and choose the links that work, as with --where 'link:pdr>=0.5'",
+    "Meshtastic range test": "packets at one receiver are no network; save what 'meshtastic --nodes' prints",
 }
 
 
@@ -125,7 +149,8 @@ def _format_of(data: bytes, context: Context) -> Format:
         return next(one for one in FORMATS if context.format in one.names)
     for name, signature in _NOT_READ.items():
         if _opens_with(signature)(data, context):
-            raise context.error(f"this is the {name} format, which mincds does not read; save it as a table")
+            remedy = _REMEDIES.get(name, "save it as a table")
+            raise context.error(f"this is the {name} format, which mincds does not read; {remedy}")
     for one in FORMATS:
         if not one.is_guess and one.is_recognised(data, context):
             return one

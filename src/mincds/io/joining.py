@@ -13,13 +13,17 @@ from mincds.io.tables.vocabulary import ranked_identifiers
 from mincds.model.coordinates import Placement
 from mincds.model.graph import Array
 from mincds.model.names import NameIndex
-from mincds.model.text import counted, listed, quoted
+from mincds.model.text import counted, quoted
+
+_SNAP_DEGREES, _SNAP_UNITS = 1e-4, 1.0  # about ten metres, since tables often round their degrees
 
 
-def join(draft: Draft, nodes: Draft, context: Context) -> None:
+def join(draft: Draft, nodes: Draft, context: Context) -> list[Hashable]:
+    """Adds the second file's values and nodes to the draft. Returns the names that only it has."""
+    if draft.has_made_up_names:
+        _name_by_place(draft, nodes, context)
     names, found = _matched(draft, nodes, context)
-    if lone := [name for name, vertex in zip(names, found, strict=True) if vertex is None]:
-        context.note(f"added {counted(len(lone), 'lone vertex')} that no link names: {listed(lone)}")
+    lone = [name for name, vertex in zip(names, found, strict=True) if vertex is None]
     fresh = iter(range(len(draft.names), len(draft.names) + len(lone)))
     vertices = np.array([next(fresh) if vertex is None else vertex for vertex in found], np.int64)
     size = len(with_lone_vertices(draft, lone).names)
@@ -31,6 +35,24 @@ def join(draft: Draft, nodes: Draft, context: Context) -> None:
     for role, mask in nodes.roles.items():
         draft.add_role(role, np.isin(np.arange(size), vertices[mask]))
     draft.placement = _joined_placement(draft.placement, nodes.placement, vertices, size)
+    return lone
+
+
+def _name_by_place(draft: Draft, nodes: Draft, context: Context) -> None:
+    """Numbers that we made up mean nothing to the second file, so each site takes the name of the node at its place."""
+    from scipy.spatial import cKDTree
+
+    own, theirs = draft.placement.positions, nodes.placement.positions
+    if own is None or theirs is None or draft.placement.geographic != nodes.placement.geographic:
+        raise context.error("nothing names the sites here, so --nodes needs positions of the same kind to join them by")
+    placed = np.flatnonzero(np.isfinite(theirs[:, :2]).all(axis=1))
+    reach = _SNAP_DEGREES if draft.placement.geographic else _SNAP_UNITS
+    nearest = cKDTree(theirs[placed, :2]).query(np.nan_to_num(own[:, :2], nan=1e9), distance_upper_bound=reach)[1]
+    names = [nodes.names[placed[at]] if at < len(placed) else f"unnamed-{site}" for site, at in enumerate(nearest, 1)]
+    context.note(f"joined {np.count_nonzero(nearest < len(placed)):,} of {counted(len(names), 'site')} by their place")
+    first: dict[Hashable, int] = {}
+    draft.names, draft.has_made_up_names = names, False
+    draft.merge_nodes(np.array([first.setdefault(name, site) for site, name in enumerate(names)]))
 
 
 def _matched(draft: Draft, nodes: Draft, context: Context) -> tuple[Sequence[Hashable], list[int | None]]:

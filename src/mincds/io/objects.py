@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse
 
 from mincds.errors import InputError
-from mincds.model.coordinates import placement_from
+from mincds.model.coordinates import off_the_globe, placement_from
 from mincds.model.graph import Array, Graph, Reading, graph_from_edges
 from mincds.model.text import notices, quoted
 
@@ -31,7 +31,8 @@ def _converted(graph: Any) -> Graph:
     if networkx is not None and isinstance(graph, networkx.Graph):
         attributes = attribute_columns([data for _, data in graph.nodes(data=True)])
         reading = Reading("networkx", notices=(DIRECTIONS_IGNORED,) if graph.is_directed() else ())
-        placement = placement_from(attributes)._asdict()
+        points, is_geographic = placement_from(attributes)
+        placement = {"positions": points, "geographic": is_geographic and not off_the_globe(cast(Array, points)).any()}
         return graph_from_edges(networkx_ends(graph), list(graph), reading, attributes=attributes, **placement)
     if scipy.sparse.issparse(graph):
         return _from_matrix(graph)

@@ -7,12 +7,12 @@ import numpy as np
 
 from mincds.io.context import Context
 from mincds.io.draft import Coded, Draft
-from mincds.io.tables.table import to_number
-from mincds.model.coordinates import Placement, are_degrees
+from mincds.model.coordinates import Placement, are_degrees, off_the_globe
 from mincds.model.geometry import connecting_radius, distances, pairs_within
 from mincds.model.graph import Array
 from mincds.model.names import attribute_named
 from mincds.model.text import counted, listed, quoted
+from mincds.model.units import metres
 
 _MOST_SITES_FOR_A_HINT = 20_000
 _LEAST_METRES = 2  # No radio's range is shorter, so a smaller radius is in the unit of the coordinates.
@@ -27,10 +27,13 @@ def refuse_infinite_positions(draft: Draft, context: Context) -> None:
 
 
 def drop_missing_fixes(draft: Draft, context: Context) -> None:
-    """A receiver without a fix reports 0, 0. That is a real place only among others close by, as on a made-up map."""
+    """Forgets positions that are off the globe, and 0, 0, which is a real place only among others close by."""
     points = draft.placement.positions
     if points is None or not draft.placement.geographic:
         return
+    if (is_stray := off_the_globe(points)).any():
+        context.note(f"took an impossible latitude or longitude for no position: {_named(draft, is_stray)}")
+        draft.placement = Placement(points := np.where(is_stray[:, None], np.nan, points), True)
     at_zero = (points[:, :2] == 0).all(axis=1)
     if at_zero.any() and not (np.abs(points[~at_zero, :2]) < 1).all(axis=1).any():
         context.note(f"took 0, 0 for no position, as a receiver without a fix reports it: {_named(draft, at_zero)}")
@@ -80,11 +83,11 @@ def link_within_radius(draft: Draft, context: Context) -> None:
 
 def _ranges(draft: Draft, name: str, context: Context) -> Array:
     values = draft.attributes[attribute_named(name, list(draft.attributes), "--radius")]
-    ranges = np.array([math.nan if value in (None, "") else to_number(str(value)) for value in values])
+    ranges = np.array([math.nan if value in (None, "") else metres(value) for value in values])
     for place in np.flatnonzero(~(ranges >= 0)).tolist():
         if values[place] not in (None, ""):
             raise context.error(
-                f"the range of {quoted(draft.names[place])} is no number of 0 or more: {quoted(values[place])}"
+                f"the range of {quoted(draft.names[place])} is no length of 0 or more: {quoted(values[place])}"
             )
     if np.isnan(ranges).all():
         raise context.error(f"no vertex has a {quoted(name)}")

@@ -1,30 +1,37 @@
-"""From a file, a stream or a frame to a `Graph`: read, join, choose nodes, link by radius, choose links."""
+"""From a file, a stream or a frame to a `Graph`: read, join, interpret, choose nodes, link by radius, choose links."""
 
 import contextlib
+import copy
 import gc
 import math
 import numbers
-from collections.abc import Iterator
-from typing import Unpack
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple, Unpack
+
+import numpy as np
 
 from mincds.errors import InputError
+from mincds.io import dialects
 from mincds.io.choosing import choose_links, choose_nodes, described
-from mincds.io.conditions import parse_conditions
+from mincds.io.conditions import Condition, parse_conditions
 from mincds.io.context import Context
 from mincds.io.draft import Draft
 from mincds.io.formats import check_format_name, read_text
 from mincds.io.joining import join
+from mincds.io.logs import keep_latest_reports
 from mincds.io.ranging import drop_missing_fixes, link_within_radius, refuse_infinite_positions, refuse_without_radius
+from mincds.io.readers.gis import is_gis, read_gis
 from mincds.io.source.decoding import normalised
 from mincds.io.source.unwrapping import is_workbook, load, name_of
 from mincds.io.tables.frames import is_frame, read_frame
 from mincds.io.tables.kinds import read_table
 from mincds.io.tables.sheets import workbook_table
-from mincds.model.graph import Graph, Reading, distinct_edges, graph_from_distinct
+from mincds.model.graph import Graph, Reading, distinct_edges, graph_from_distinct, largest_component_vertices, subgraph
 from mincds.model.keywords import spelled_out
 from mincds.model.options import whole_number
 from mincds.model.reading import DEFAULT_LIMITS, ReadOptions, Source
-from mincds.model.text import notices, quoted
+from mincds.model.text import counted, listed, notices, quoted
+from mincds.model.units import metres, quantity
 
 
 @spelled_out
@@ -48,36 +55,70 @@ def read_graph(source: Source, **options: Unpack[ReadOptions]) -> Graph:
     >>> graph.names, graph.edges
     (['gate', 'pump', 'tank'], 1)
     """
-    return _read(source, options, describes=False)[0]
+    return _built(*_read(source, options, describes=False)[:2])
 
 
-def read_and_describe(source: Source, options: ReadOptions) -> tuple[Graph, dict[str, dict[str, str]]]:
-    """Also the values that each attribute of the nodes and of the links takes, before any is filtered."""
-    return _read(source, options, describes=True)
+class Description(NamedTuple):
+    """All that `mincds info` shows and writes."""
+
+    graph: Graph
+    draft: Draft  # after the filters, with every attribute of the links
+    values: dict[str, dict[str, str]]  # that each attribute of the nodes and of the links takes, before the filters
 
 
-def _read(source: Source, options: ReadOptions, describes: bool) -> tuple[Graph, dict[str, dict[str, str]]]:
+def read_and_describe(source: Source, options: ReadOptions, largest_component: bool = False) -> Description:
+    """Reads as `read_graph` does, and keeps what that throws away."""
+    draft, reading, values = _read(source, options, describes=True)
+    graph = _built(copy.copy(draft), reading)
+    if largest_component:
+        kept = largest_component_vertices(graph)
+        draft.keep_nodes(np.isin(np.arange(graph.vertices), kept))
+        graph = subgraph(graph, kept)
+    return Description(graph, draft, values)
+
+
+def _read(source: Source, options: ReadOptions, describes: bool) -> tuple[Draft, Reading, dict[str, dict[str, str]]]:
     conditions, context = parse_conditions(options.get("where")), _context(source, options)
-    context.link_keys = None if describes else tuple(one.key for one in conditions if one.subject == "link")
+    context.link_keys = None if describes else _link_keys(conditions)
     with _collector_paused():
         draft, encoding = _draft(source, context)
-        if (nodes := options.get("nodes")) is not None:
-            _join_nodes(draft, nodes, options.get("encoding") if encoding else None, context)
+        nodes = options.get("nodes")
+        lone = (
+            [] if nodes is None else _join_nodes(draft, nodes, options.get("encoding") if encoding else None, context)
+        )
     context.check("vertices", len(draft.names))
     context.check("edges", len(draft.ends))
     refuse_infinite_positions(draft, context)
+    dialects.interpret(draft, context)
+    _report_on_names(draft, lone, context)
     drop_missing_fixes(draft, context)
     values = _attribute_values(draft) if describes else {}
     choose_nodes(draft, conditions, context)
     if context.radius is not None:
         link_within_radius(draft, context)
-    elif draft.needs_radius:
+    elif draft.needs_radius and not (describes and draft.dialect and draft.placement.positions is not None):
         refuse_without_radius(draft, context)
     choose_links(draft, conditions, context.keeps_directions, context)
-    graph = _built(draft, Reading(draft.format, encoding, draft.columns, tuple(context.notices)))
-    for notice in graph.reading.notices:
-        notices.warning(notice)
-    return graph, values
+    return draft, Reading(draft.format, encoding, draft.columns, tuple(context.notices)), values
+
+
+def _link_keys(conditions: list[Condition]) -> tuple[str, ...]:
+    """Freifunk's `uplink` follows from the type of the links."""
+    return tuple(filter(None, ("type" if one.key.lower() == "uplink" else one.link_key for one in conditions)))
+
+
+def _report_on_names(draft: Draft, lone: list[Hashable], context: Context) -> None:
+    """This waits for the dialects, which may know an odd name for another one of the same node."""
+    if draft.has_made_up_names:
+        context.note("nothing names each site once, so they are numbered")
+    if strangers := [name for name in draft.names if name in draft.unlisted] if draft.unlisted else []:
+        if draft.must_list_all and draft.dialect is None:
+            raise context.error(f"a link ends at {quoted(strangers[0])}, but no node has that id")
+        context.note(f"added {counted(len(strangers), 'node')} that only links name: {listed(strangers)}")
+    if lone:
+        is_linked = dict(zip(draft.names, draft.ends_of(np.ones(len(draft.ends), bool)).tolist(), strict=True))
+        if lone := [name for name in lone if not is_linked.get(name, True)]:
+            context.note(f"added {counted(len(lone), 'lone vertex')} that no link names: {listed(lone)}")
 
 
 def _context(source: Source, options: ReadOptions) -> Context:
@@ -94,18 +135,21 @@ def _context(source: Source, options: ReadOptions) -> Context:
             kind: whole_number(options.get(f"max_{kind}", limit), f"--max-{kind}", 0)
             for kind, limit in DEFAULT_LIMITS.items()
         },
+        dialect_keys=dialects.LINK_KEYS,
         keeps_directions=bool(options.get("mutual")),
     )
 
 
 def checked_radius(radius: float | str | None) -> float | str | None:
-    """Text that is no number names a column."""
+    """The radius as a number; or as the name of a column, if it is text and no length such as 2km."""
     if isinstance(radius, str):
-        with contextlib.suppress(ValueError):
+        try:
             radius = float(radius)
+        except ValueError:
+            radius = metres(radius) if quantity(radius)[1] else radius
     if radius is None or isinstance(radius, str) or (isinstance(radius, numbers.Real) and 0 < radius < math.inf):
         return radius
-    raise InputError(f"--radius must be a positive number or the name of a column, not {quoted(radius)}")
+    raise InputError("--radius must be a positive length, as in 34 or 2km, or the name of a column")
 
 
 @contextlib.contextmanager
@@ -121,24 +165,31 @@ def _collector_paused() -> Iterator[None]:
 
 
 def _draft(source: Source, context: Context) -> tuple[Draft, str | None]:
+    draft, encoding = (read_frame(source, context), None) if is_frame(source) else _from_file(source, context)
+    keep_latest_reports(draft, context)
+    return draft, encoding
+
+
+def _from_file(source: Source, context: Context) -> tuple[Draft, str | None]:
     """The file's bytes live only in here, so their memory is free again before the graph is built."""
-    if is_frame(source):
-        return read_frame(source, context), None
     data = load(source, context)
     if is_workbook(data) or context.format == "xlsx":
         return read_table(workbook_table(data, context), context), None
+    if is_gis(data):
+        return read_gis(data, context), None
     data, encoding = normalised(data, context)
     return read_text(data, context), encoding
 
 
-def _join_nodes(draft: Draft, source: Source, encoding: str | None, context: Context) -> None:
+def _join_nodes(draft: Draft, source: Source, encoding: str | None, context: Context) -> list[Hashable]:
     node_context = Context(name_of(source), encoding=encoding, limits=context.limits, only_nodes=True)
     nodes = _draft(source, node_context)[0]
-    join(draft, nodes, context)
+    lone = join(draft, nodes, context)
     draft.columns = draft.columns | {
         role: heading for role, heading in nodes.columns.items() if role not in ("id", *draft.columns)
     }
     context.notices += [f"table of vertices: {notice}" for notice in node_context.notices]
+    return lone
 
 
 def _attribute_values(draft: Draft) -> dict[str, dict[str, str]]:
@@ -151,6 +202,9 @@ def _attribute_values(draft: Draft) -> dict[str, dict[str, str]]:
 def _built(draft: Draft, reading: Reading) -> Graph:
     edges = distinct_edges(draft.ends, len(draft.names))
     del draft.ends  # Makes room for the graph.
-    return graph_from_distinct(
+    graph = graph_from_distinct(
         edges, draft.names, reading, attributes=draft.attributes, **draft.roles, **draft.placement._asdict()
     )
+    for notice in graph.reading.notices:
+        notices.warning(notice)
+    return graph

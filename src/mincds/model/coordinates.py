@@ -22,8 +22,12 @@ _PATTERNS = {axis: re.compile(f"{_PLACE}?(?:{names}){_PLACE}?{_UNITS}?") for axi
 _AXIS_WORDS = {"lat": "latitude", "lon": "longitude", "lng": "longitude", "long": "longitude"} | {
     axis: axis for axis in ("latitude", "longitude", "x", "y")
 }
-_AXIS_SETS = (("longitude", "latitude"), ("x", "y", "z"), ("x", "y"))
-_POINT_ATTRIBUTES = ("pos", "position")
+_AXIS_SETS = (("longitude", "latitude"), ("x", "y", "z"), ("x", "y"))  # A place on the earth goes before any other.
+_POINT_ATTRIBUTES = ("pos", "position", "coordinates", "coords")
+_LATITUDE_FIRST = re.compile(r".*lat(itude)?(lon|long|lng|longitude)")
+_LONGITUDE_FIRST = re.compile(r".*((lon|long|lng|longitude)lat(itude)?|coord(inate)?s)")
+_PROJECTED_CODE = re.compile(r"(?<!\d)([23]\d{3}|[23]\d{4}|10\d{4}|900913)$")
+_STRAY_SHARE, _WIDEST_REGION = 0.2, 20  # degrees; see `are_mostly_degrees`
 _LONGEST_HEADING = 200
 _PART = r"\d{1,3}(?:[.,]\d+)?"
 _DEGREES = re.compile(
@@ -69,7 +73,7 @@ def coordinate_columns(headings: Sequence[object]) -> dict[str, int]:
         if len(named := [word for word in words if word in _AXIS_WORDS]) == 1:
             rest = tuple(word for word in words if word != named[0])
             by_rest.setdefault(rest, {}).setdefault(_AXIS_WORDS[named[0]], place)
-    for found, axes in product([places, *by_rest.values()], _AXIS_SETS):
+    for axes, found in product(_AXIS_SETS, [places, *by_rest.values()]):
         if all(axis in found for axis in axes):
             return {axis: found[axis] for axis in axes}
     return {}
@@ -92,10 +96,8 @@ def is_wkt(text: str) -> bool:
 
 
 def is_geographic_system(code: str) -> bool:
-    """Whether the name of a coordinate system means degrees: OGC's, or the common ones of EPSG."""
-    return bool(
-        re.search(r"CRS:?(84|83|27)$|(?<!\d)4[12]\d\d$|(?<!\d)(4326|4612|4617|4674|4979)$", code.strip(), re.IGNORECASE)
-    )
+    """Whether a coordinate system may mean degrees. Outside EPSG's blocks of projections, the values must tell."""
+    return not _PROJECTED_CODE.search(code.strip())
 
 
 def packed_point(text: str, heading: object = "") -> tuple[float, float]:
@@ -114,21 +116,62 @@ def packed_point(text: str, heading: object = "") -> tuple[float, float]:
 
 
 def are_degrees(points: Array) -> bool:
+    """Whether all rows can be longitude and latitude."""
     return not (np.abs(points[:, :2]) > (180, 90)).any()
 
 
+def are_mostly_degrees(points: Array) -> bool:
+    """Also true with a few impossible rows, if the others lie in one region, as those of a plane would not."""
+    known = points[np.isfinite(points[:, :2]).all(axis=1), :2]
+    good = known[(np.abs(known) <= (180, 90)).all(axis=1)]
+    strays = len(known) - len(good)
+    if strays == 0 or strays >= len(good) or strays > max(1, _STRAY_SHARE * len(known)):
+        return strays == 0
+    return bool(np.ptp(np.percentile(good, [10, 90], axis=0), axis=0).max() < _WIDEST_REGION)
+
+
+def off_the_globe(points: Array) -> Array:
+    """The mask of the rows that no longitude and latitude can be."""
+    return np.asarray((np.abs(points[:, :2]) > (360, 90)).any(axis=1))
+
+
+def are_scaled_degrees(points: Array, least: float = 180e6) -> bool:
+    """Whether these are whole numbers of 10⁻⁷ degrees. Below the usual `least`, they could be millionths or metres."""
+    known = points[np.isfinite(points[:, :2]).all(axis=1) & points[:, :2].any(axis=1), :2]
+    is_whole = len(known) > 0 and bool((known == np.round(known)).all())
+    return is_whole and np.median(np.abs(known).max(axis=1)) > least and are_mostly_degrees(known / MESHTASTIC_DEGREE)
+
+
 def placement_from(attributes: Mapping[str, Sequence[Any]]) -> Placement:
-    """The positions that a graph's vertex attributes hold, if any; NaN where a vertex has none."""
+    """The positions that the nodes' attributes hold, if any; NaN where a node has none."""
     keys = list(attributes)
-    if columns := coordinate_columns(keys):
+    columns = coordinate_columns(keys)
+    if "latitude" not in columns and (packed := _degrees_in_arrays(attributes)) is not None:
+        return Placement(packed, True)
+    if columns:
         points = np.column_stack([_axis(attributes[keys[place]], keys[place], axis) for axis, place in columns.items()])
-        return Placement(points, "latitude" in columns and not (np.abs(points) > (360, 90)).any())
-    for key in _POINT_ATTRIBUTES:
-        if key in attributes:
-            points = np.array([_point(value) for value in attributes[key]])
-            has_height = np.nan_to_num(points[:, 2]).any()
-            return Placement(points[:, : 2 + has_height]) if np.isfinite(points[:, :2]).any() else Placement()
+        points /= MESHTASTIC_DEGREE if "latitude" in columns and are_scaled_degrees(points) else 1
+        placed = np.count_nonzero(np.isfinite(points).all(axis=1))
+        return Placement(points, "latitude" in columns and bool(2 * off_the_globe(points).sum() < max(placed, 1)))
+    for key in filter(attributes.__contains__, _POINT_ATTRIBUTES):
+        points = np.array([_point(value) for value in attributes[key]])
+        if np.isfinite(points[:, :2]).any():
+            return Placement(points[:, : 2 + np.nan_to_num(points[:, 2]).any()])
     return Placement()
+
+
+def _degrees_in_arrays(attributes: Mapping[str, Sequence[Any]]) -> Array | None:
+    """From a key such as 'latlng', which says its order, or 'coordinates', which has longitude first as in GeoJSON."""
+    for key in sorted(attributes, key=lambda key: "coord" in plain_word(key)):
+        word = plain_word(key)
+        if _LATITUDE_FIRST.fullmatch(word) or _LONGITUDE_FIRST.fullmatch(word):
+            points = np.array([_point(value)[:2] for value in attributes[key]])
+            known = points[np.isfinite(points).all(axis=1)]
+            is_fine = "coord" not in word or (np.abs(known * 100 - np.round(known * 100)) > 1e-6).any()
+            points = points[:, ::-1].copy() if _LATITUDE_FIRST.fullmatch(word) else points
+            if len(known) and is_fine and are_mostly_degrees(points):
+                return points
+    return None
 
 
 def parts_of_a_degree(heading: object) -> float:

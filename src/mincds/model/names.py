@@ -13,7 +13,17 @@ from mincds.model.graph import Array, Graph
 from mincds.model.text import listed, quoted
 
 _MOST_NAMES_COMPARED = 200_000
-LABELS = ("label", "name", "hostname", "friendlyName", "friendly_name", "user.longName", "long_name")
+LABELS = (
+    "label",
+    "user_given_name",
+    "name",
+    "hostname",
+    "friendlyName",
+    "friendly_name",
+    "user.longName",
+    "long_name",
+    "longName",
+)
 
 
 class NameIndex:

@@ -20,11 +20,13 @@ def labels_of_worst(graph: Graph, weak_points: Sequence[Sequence[Any]]) -> list[
     return [labels[place] if labels and place is not None else None for place in places]
 
 
-def summary_of(result: Record, labels: Labels = ()) -> str:
+def summary_of(result: Record, labels: Labels = (), cause: str | None = None) -> str:
+    """A few lines for people to read. `cause` says why most nodes go unserved."""
     graph = result["graph"]
     parts = f", {counted(graph['components'], 'component')}" if graph["components"] > 1 else ""
     lines = [
         headline(result),
+        *filter(None, [cause]),
         f"graph: {counted(graph['vertices'], 'vertex')}, {counted(graph['edges'], 'edge')}{parts}",
         *_terms(result),
         f"method: {result['method']}, seed {result['seed']}, {counted(result['iterations'], 'iteration')}, "
@@ -37,21 +39,43 @@ def summary_of(result: Record, labels: Labels = ()) -> str:
     return "\n".join(lines)
 
 
+def nodes_in_need(result: Record) -> int:
+    """How many nodes wanted service, whether or not they get it."""
+    return result["graph"]["vertices"] - len(set(result["optional"]) - {*result["gateways"], *result["required"]})
+
+
 def headline(result: Record) -> str:
-    """The size and the gap in words."""
-    cost, bound = result["cost"], result["lower_bound"]
-    if cost is None:
+    """The relays, whom they serve, and how far that may be from the best."""
+    if result["cost"] is None:
         return result["reason"] or "no backbone found"
-    found = counted(result["size"], "vertex") + (f", cost {amount(cost)}" if result["weighted"] else "")
+    size, gateways, in_need, left = (
+        result["size"],
+        len(result["gateways"]),
+        nodes_in_need(result),
+        len(result["unreachable"]),
+    )
+    text = counted(size, "relay") + (
+        f" ({counted(gateways, 'gateway')}, {size - gateways:,} chosen)" if gateways else ""
+    )
+    text += f" {'serves' if size == 1 else 'serve'} "
+    text += f"{in_need - left:,} of " if left else "all " if in_need > 1 else ""
+    text += counted(in_need, "node") + (" of the largest component" if result["largest_component"] else "")
+    text += f", at a cost of {amount(result['cost'])}" if result["weighted"] else ""
+    text += f", leaving {left:,} without service" if left else ""
+    return f"{text}; {_proof(result)}"
+
+
+def _proof(result: Record) -> str:
+    cost, bound, whom = result["cost"], result["lower_bound"], " for those served" if result["unreachable"] else ""
     if (fewest := result["fewest_added"]) is not None:
         added = len(result["added"])
-        return f"{found}; {added:,} added, " + (
+        return f"{added:,} added, " + (
             "the fewest possible" if added <= fewest else f"and no repair adds fewer than {fewest:,}"
         )
     if result["optimal"]:
-        return f"{found}; optimal"
+        return f"no backbone{whom} is {'cheaper' if result['weighted'] else 'smaller'}" if whom else "optimal"
     floor, gap = "costs less than" if result["weighted"] else "has fewer than", 100 * (cost - bound) / cost
-    return f"{found}; no backbone {floor} {amount(bound)} (gap {gap:.{1 if gap >= 0.1 else 3}f} %)"
+    return f"no backbone{whom} {floor} {amount(bound)} (gap {gap:.{1 if gap >= 0.1 else 3}f} %)"
 
 
 def _terms(result: Record) -> list[str]:

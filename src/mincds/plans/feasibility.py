@@ -6,9 +6,12 @@ import numpy as np
 
 from mincds.kernels.hops import FAR
 from mincds.kernels.lists import NONE
-from mincds.model.graph import Array, adjacency_matrix, component_labels, edge_array, names_at, subgraph
+from mincds.model.flags import flag_in
+from mincds.model.graph import Array, Graph, adjacency_matrix, component_labels, edge_array, names_at, subgraph
+from mincds.model.result import Result
+from mincds.model.summary import nodes_in_need
 from mincds.model.terms.declaration import NAME_KEYS
-from mincds.model.terms.request import Terms
+from mincds.model.terms.request import Terms, terms_of
 from mincds.model.text import counted, listed
 from mincds.plans.scope import Scope, beside, pieces_of, scope_of
 from mincds.plans.verification import faults_of
@@ -35,9 +38,30 @@ def feasible_scope(terms: Terms) -> tuple[Scope, str | None]:
     return scope, f"no backbone exists: {nodes}; {farthest.max()} hops reach all"
 
 
+def likely_cause(graph: Graph, result: Result) -> str | None:
+    """A line that says why most of the nodes in need are unreachable, if they are."""
+    if 2 * len(result.unreachable) <= nodes_in_need(vars(result)):
+        return None
+    return cause_of_hopelessness(scope_of(terms_of(graph, {}, replace(result, unreachable=[]))))
+
+
+def cause_of_hopelessness(scope: Scope) -> str:
+    """A line that says why nodes in need can get no service."""
+    terms = scope.terms
+    causes = _no_gateway_causes(scope) if scope.has_gateways else _forbidden_causes(scope)
+    if 2 * (lone := np.count_nonzero(terms.gateways & (np.diff(terms.graph.indptr) == 0))) > terms.gateways.sum() > 0:
+        causes.append(
+            f"{lone:,} of {counted(int(terms.gateways.sum()), 'gateway')} {'has' if lone == 1 else 'have'} no link left"
+        )
+    has_uplink = np.array([flag_in(value) is True for value in terms.graph.attributes.get("uplink", ())], bool)
+    if scope.has_gateways and has_uplink.any() and (has_uplink & scope.hopeless).any():
+        causes.append("--where 'gateway:uplink=yes' makes a gateway of each node with an uplink")
+    return f"likely cause: {'; '.join(causes)}"
+
+
 def _nodes(scope: Scope, mask: Array, state: str) -> str:
     names = names_at(scope.terms.graph, np.flatnonzero(mask))
-    return f"{counted(len(names), 'node')} {'is' if len(names) == 1 else 'are'} {state} ({listed(names)})"
+    return f"{counted(len(names), 'node')} {'is' if len(names) == 1 else 'are'} {state} ({listed(names, 5)})"
 
 
 def _no_gateway_causes(scope: Scope) -> list[str]:

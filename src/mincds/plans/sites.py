@@ -47,5 +47,6 @@ def route_columns(plan: Plan, result: Result, names: Sequence[str]) -> dict[str,
         "load": plan.load.tolist(),
         "root": named(plan.root),
         "cuts_off": plan.cuts_off.tolist(),
+        "forwards": plan.forwards.tolist(),
     }
     return columns | ({"backup": named(plan.backup)} if result.failures or result.cover > 1 else {})

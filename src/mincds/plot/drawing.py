@@ -45,7 +45,7 @@ def network(
     >>> import mincds, matplotlib.figure
     >>> path = [(1, 2), (2, 3)]
     >>> network(path, mincds.solve(path), matplotlib.figure.Figure().add_subplot()).get_title("left")
-    'Backbone of 1 vertex; optimal'
+    '1 relay serves all 3 nodes; optimal'
     """
     graph = terms_of(graph_from(graph), {"largest_component": result.largest_component}).graph
     plan = plan_for(graph, result, root, assign) if result.feasible else None
@@ -140,7 +140,7 @@ def _frame(ax: Axes, graph: Graph, points: Array, in_frame: Array) -> None:
 
 
 def _caption(ax: Axes, graph: Graph, result: Result, made_up: Array, in_frame: Array, scale: float) -> None:
-    title = textwrap.fill("Backbone of " * result.feasible + headline(result.to_dict()), 80, max_lines=3)
+    title = textwrap.fill(headline(result.to_dict()), 80, max_lines=3)
     details = f"Network of {counted(graph.vertices, 'vertex')} and {counted(graph.edges, 'link')}"
     details += f"; {made_up.sum():,} have no position and are placed by their links" * bool(made_up.any())
     details += f"; {(~in_frame).sum():,} far outside" * (not in_frame.all())

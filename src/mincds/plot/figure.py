@@ -5,28 +5,17 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from mincds.errors import InputError, LimitError
-from mincds.extras import require_extra
-from mincds.io.writers.atomic import check_writable
+from mincds.errors import LimitError
 from mincds.model.graph import Graph
 from mincds.model.result import Result
-from mincds.model.text import listed, notices, printable
+from mincds.model.text import notices
 from mincds.plans.routing import Plan, plan_for
 from mincds.plot import charts, style
 from mincds.plot.drawing import aspect_of, draw_network
 from mincds.plot.layout import bulk_of, check_layout, points_for
 from mincds.plot.page import save_page
 
-_EXTENSIONS = (".png", ".svg", ".pdf", ".html")
 _NETWORK_WIDTH, _CHART_WIDTH, _CAPTIONS_HEIGHT = 9.0, 3.4, 1.6  # inches
-
-
-def check_picture(path: Path) -> None:
-    check_writable(path)
-    if path.suffix.lower() not in _EXTENSIONS:
-        raise InputError(f"cannot draw {printable(path)}: the extension must be one of {listed(_EXTENSIONS)}")
-    if path.suffix.lower() == ".html":
-        require_extra("plot", "xstatic.pkg.leaflet")
 
 
 def check_drawable(graph: Graph, method: str) -> None:
@@ -39,10 +28,10 @@ def check_drawable(graph: Graph, method: str) -> None:
         notices.warning(f"{error}. The picture will show only how the run went")
 
 
-def save_picture(path: Path, graph: Graph, result: Result, plan: Plan | None = None) -> None:
+def save_picture(path: Path, graph: Graph, result: Result, plan: Plan | None = None, tiles: str | None = None) -> None:
     plan = plan or (plan_for(graph, result) if result.feasible else None)
     if path.suffix.lower() == ".html":
-        save_page(path, graph, result, plan)
+        save_page(path, graph, result, plan, tiles)
         return
     chart = charts.front if result.front else charts.history if result.method != "greedy" and result.history else None
     try:

@@ -30,6 +30,13 @@ class _Token(NamedTuple):
 def read_dot(data: bytes, context: Context) -> Draft:
     parser = _Parser(_tokens(data.decode(), context), context)
     parser.graph()
+    for source, target, line, values in parser.edges.values():
+        arrows = values.get("dir", "forward" if parser.records.directed else "none")
+        ends = (target, source) if arrows == "back" else (source, target)
+        parser.records.add_edge(*ends, line, values, two_way=arrows in ("both", "none"))
+    for title, members in parser.subgraphs.items():
+        for name in members if title.startswith("cluster") else ():
+            parser.records.mention(name)["cluster"] = title.removeprefix("cluster").lstrip("_")
     for values in parser.records.attributes:
         if "pos" in values:
             values["pos"] = tuple(values["pos"].rstrip("!").split(","))
@@ -69,6 +76,8 @@ class _Parser:
         self.tokens, self.next, self.context = tokens, next(tokens), context
         self.records = Records("dot", context)
         self.subgraphs: dict[str, dict[str, None]] = {}
+        self.edges: dict[object, tuple[str, str, int, dict[str, Any]]] = {}
+        self.is_strict = False
 
     def take(self, *kinds: str) -> _Token | None:
         if self.next.kind not in kinds:
@@ -90,7 +99,7 @@ class _Parser:
         return "".join(parts)
 
     def graph(self) -> None:
-        self.take("strict")
+        self.is_strict = self.take("strict") is not None
         self.records.directed = self.expect("graph", "digraph").kind == "digraph"
         self.take("name")
         self.block({"node": {}, "edge": {}, "graph": {}}, 1)
@@ -121,8 +130,11 @@ class _Parser:
             self.records.mention(name).update(values)
         for sources, targets in pairwise(groups):
             self.context.check("edges", len(sources) * len(targets), line)
-            for source, target in product(sources, targets):
-                self.records.add_edge(source, target, line, defaults["edge"] | values)
+            for ends in product(sources, targets):
+                # In a strict graph, a repeated edge is the first one again, and only what it states changes.
+                key = len(self.edges) if not self.is_strict else ends if self.records.directed else frozenset(ends)
+                self.edges.setdefault(key, (*ends, line, dict(defaults["edge"])))[3].update(values)
+            self.context.check("edges", len(self.edges), line)
         return [name for group in groups for name in group]
 
     def operand(self, defaults: _Defaults, depth: int) -> list[str]:

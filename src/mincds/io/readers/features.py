@@ -1,4 +1,4 @@
-"""What maps hold: points are sites, and a line from one site to another is a link. For GeoJSON and KML."""
+"""What maps hold: points are sites, and a line from one site to another is a link. For every format of maps."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,7 +11,7 @@ from mincds.io.draft import Draft, coded
 from mincds.io.objects import attribute_columns
 from mincds.io.tables.sheets import cell_text
 from mincds.io.tables.vocabulary import end_columns, ranked_identifiers
-from mincds.model.coordinates import Placement, are_degrees
+from mincds.model.coordinates import Placement, are_mostly_degrees
 from mincds.model.graph import Array, NumberedNames
 from mincds.model.text import counted
 
@@ -44,10 +44,11 @@ class Features:
         if self.others:
             self.context.note(f"skipped {counted(self.others, 'shape')} other than points and lines")
         points, attributes = np.array(self.points), attribute_columns(self.values)
-        if is_projected or not are_degrees(points):
+        placement = Placement(points, not is_projected and are_mostly_degrees(points))
+        if not placement.geographic:
             self.context.note("the coordinates are projected, not degrees; a radius is in their own unit")
-        placement = Placement(points, not is_projected and are_degrees(points))
         draft = Draft(self.format, self._names(attributes), attributes=dict(attributes), placement=placement)
+        draft.has_made_up_names = isinstance(draft.names, NumberedNames)
         self._link(draft, points)
         return draft
 
@@ -64,7 +65,6 @@ class Features:
             names = list(map(_name, attributes[key]))
             if all(names) and len(set(names)) == len(names):
                 return names
-        self.context.note("nothing names each site once, so they are numbered")
         return NumberedNames(len(self.points))
 
     def _link(self, draft: Draft, points: Array) -> None:
@@ -78,6 +78,7 @@ class Features:
             key: coded(one) for key, one in attribute_columns([values for _, values in links]).items()
         }
         draft.needs_radius = not links
+        draft.two_way = np.array([not _named_ends(values) for _, values in links], bool)
 
     def _stops(self, draft: Draft, points: Array) -> list[list[int]]:
         """The sites along each line: those that it names, or else those that it passes."""

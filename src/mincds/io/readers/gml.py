@@ -36,7 +36,9 @@ def read_gml(data: bytes, context: Context) -> Draft:
             records.directed = entry.value == "1"
     if graphs != 1:
         raise context.error(f"expected one 'graph [ ... ]', found {graphs}")
-    return records.draft(named_by_labels=True)
+    draft = records.draft(named_by_labels=True)
+    draft.is_symmetric = not records.directed
+    return draft
 
 
 def _is_block(entry: _Entry, key: str) -> bool:

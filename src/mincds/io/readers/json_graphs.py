@@ -1,38 +1,36 @@
 """Networks in JSON: node-link, NetJSON, the exports of mesh maps, and plain arrays of links or of sites."""
 
-import re
 from typing import Any
-
-import numpy as np
 
 from mincds.io.context import Context
 from mincds.io.draft import Draft
+from mincds.io.readers.daemons import as_node_link
 from mincds.io.readers.geojson import is_geojson, read_features
 from mincds.io.readers.json_lists import Record, find_lists, flattened
 from mincds.io.readers.records import Records
 from mincds.io.source.json_text import parse_json
 from mincds.io.tables.vocabulary import neighbours_column, ranked_identifiers
-from mincds.model.text import counted, listed, quoted
-
-# Zigbee's end devices and Meshtastic's muted clients pass nothing on.
-_CANNOT_RELAY = re.compile(r"end_?device|client_mute", re.IGNORECASE)
-_KIND_KEYS = ("type", "device_type", "role", "user.role")
+from mincds.model.text import quoted
 
 
 def read_json(data: bytes, context: Context) -> Draft:
-    document = parse_json(data, context)
+    """Reads any JSON that holds a network."""
+    return read_document(parse_json(data, context), context)
+
+
+def read_document(document: Any, context: Context) -> Draft:
+    """Reads what the JSON parser made."""
     if is_geojson(document):
         return read_features(document, context)
-    nodes, links, is_directed = find_lists(document, context)
+    nodes, links, is_directed = find_lists(as_node_link(document), context)
     records = Records("json", context)
-    records.directed = is_directed
+    records.directed = bool(is_directed)
     if nodes is None:
-        _add_links_and_their_nodes(records, links or [])
+        _add_links(records, links or [], None, [])
+        draft = records.draft()
     else:
-        links = _add_nodes_and_links(records, nodes, links)
-    draft = records.draft()
-    draft.needs_radius = links is None
-    _forbid_end_devices(draft, context)
+        draft = _from_nodes_and_links(records, nodes, links)
+    draft.is_symmetric = is_directed is False
     return draft
 
 
@@ -47,18 +45,12 @@ def _name_of(end: Any, key: str | None = None) -> str | None:
     if not isinstance(end, dict):
         return _text(end)
     values = flattened(end)
+    if key not in values and (far_end := values.keys() & {"neighbor", "neighbour"}):
+        return _text(values[min(far_end)])
     return _text(values.get(key if key in values else next(iter(ranked_identifiers(tuple(values))), "")))
 
 
-def _add_links_and_their_nodes(records: Records, links: list[Record]) -> None:
-    for link in links:
-        source, target = (_name_of(link.pop(role, None)) for role in ("source", "target"))
-        records.add_edge(source, target, None, link)
-        records.mention(str(source))
-        records.mention(str(target))
-
-
-def _add_nodes_and_links(records: Records, nodes: list[Record], links: list[Record] | None) -> list[Record] | None:
+def _from_nodes_and_links(records: Records, nodes: list[Record], links: list[Record] | None) -> Draft:
     keys = list({key: None for node in nodes for key in node})
     listing = neighbours_column(keys) if links is None else None
     neighbours = [] if listing is None else [_listed(node.pop(keys[listing], None)) for node in nodes]
@@ -73,9 +65,12 @@ def _add_nodes_and_links(records: Records, nodes: list[Record], links: list[Reco
             for name, near in zip(names, neighbours, strict=True)
             for end in near
         ]
+    _add_links(records, links or [], key, names)
+    draft = records.draft()
+    draft.needs_radius, draft.unlisted = links is None, set(draft.names[len(names) :])
     # A mesh's export may name a neighbour that it does not list. In a list of links between plain ids, that is damage.
-    _add_links(records, links or [], key, names, admits_strangers=listing is not None or key not in (None, "id"))
-    return links
+    draft.must_list_all = listing is None and key in (None, "id")
+    return draft
 
 
 def _listed(neighbours: Any) -> list[Any]:
@@ -122,28 +117,12 @@ def _names(nodes: list[Record], key: str | None, keys: list[str], first_number: 
     return [str(number) for number in range(first_number, first_number + len(nodes))]
 
 
-def _add_links(
-    records: Records, links: list[Record], key: str | None, names: list[Any], admits_strangers: bool
-) -> None:
-    strangers: dict[str, None] = {}
+def _add_links(records: Records, links: list[Record], key: str | None, names: list[Any]) -> None:
     for link in links:
         source, target = (
             names[end] if key is None and type(end) is int and 0 <= end < len(names) else _name_of(end, key)
             for end in (link.pop("source", None), link.pop("target", None))
         )
         records.add_edge(source, target, None, link)
-        for name in (str(source), str(target)) if admits_strangers else ():
-            if name not in records.index_of:
-                strangers[name] = None
-                records.mention(name)
-    if strangers:
-        records.context.note(f"added {counted(len(strangers), 'node')} that only links name: {listed(list(strangers))}")
-
-
-def _forbid_end_devices(draft: Draft, context: Context) -> None:
-    for key in filter(draft.attributes.__contains__, _KIND_KEYS):
-        mask = np.array([bool(_CANNOT_RELAY.fullmatch(str(kind))) for kind in draft.attributes[key]])
-        if mask.any():
-            kind = draft.attributes[key][int(mask.argmax())]
-            context.note(f"{counted(int(mask.sum()), 'node')} of the {key} {kind} cannot relay, and count as forbidden")
-            draft.add_role("forbidden", mask)
+        records.mention(str(source))
+        records.mention(str(target))

@@ -12,14 +12,14 @@ from mincds.model.text import listed
 Record = dict[str, Any]
 _NODE_LISTS = ("nodes", "vertices", "sites", "devices", "routers", "stations", "sensors", "nodesbynum")
 _LINK_LISTS = ("links", "edges", "connections", "arcs")
-_WRAPPERS = ("data", "properties", "attributes")  # Their entries count as the record's own.
+_WRAPPERS = ("data", "properties", "attributes", "value", "doc")  # Their entries count as the record's own.
 _SAMPLE = 50
 
 
 class Found(NamedTuple):
     nodes: list[Record] | None
     links: list[Record] | None  # Each has the keys 'source' and 'target'.
-    is_directed: bool
+    is_directed: bool | None  # None if the file does not say
 
 
 class _Candidate(NamedTuple):
@@ -49,16 +49,17 @@ def find_lists(document: Any, context: Context) -> Found:
     )
     if nodes is None and links is None:
         if isinstance(document, dict) and document and all(isinstance(near, list) for near in document.values()):
-            return Found([{"id": name, "neighbours": near} for name, near in document.items()], None, False)
+            return Found([{"id": name, "neighbours": near} for name, near in document.items()], None, None)
         raise context.error("found no list of nodes and none of links, such as 'nodes' and 'links' or 'edges'")
     node_records = None if nodes is None else _node_records(nodes)
     if links is None:
-        return Found(node_records, None, False)
+        return Found(node_records, None, None)
     link_records = [_link_record(item) for item in _values(links.items)]
     if nodes is None and any(map(_is_node_among_links, link_records)):  # Cytoscape.js may list both together.
         node_records = [record for record in link_records if _is_node_among_links(record)]
         link_records = [record for record in link_records if not _is_node_among_links(record)]
-    return Found(node_records, link_records, links.parent.get("directed") is True)
+    is_directed = links.parent.get("directed")
+    return Found(node_records, link_records, is_directed if isinstance(is_directed, bool) else None)
 
 
 def _values(items: Any) -> list[Any]:

@@ -22,4 +22,4 @@ def read_pace(data: bytes, context: Context) -> Draft:
     vertices, edges = declared_counts(heading, context)
     ends = number_pairs(data, heading.body_start, vertices, PROBLEM_LINE_COMMENTS, context)
     check_edge_count(edges, len(ends), heading.line, context)
-    return Draft("pace", NumberedNames(vertices), ends)
+    return Draft("pace", NumberedNames(vertices), ends, is_symmetric=True)

@@ -94,4 +94,5 @@ class _Reader:
             raise self.context.error("an edge needs two ends, but this one has one", self.line)
         source, *targets = (str(self._number(word) + 1) for word in (words if is_list else words[:2]))
         for target in targets:
-            self.records.add_edge(source, target, self.line, {} if is_list or len(words) < 3 else {"weight": words[2]})
+            values = {} if is_list or len(words) < 3 else {"weight": words[2]}
+            self.records.add_edge(source, target, self.line, values, two_way=self.section.startswith("*edges"))

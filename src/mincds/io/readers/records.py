@@ -1,6 +1,7 @@
 """Collects the nodes and links of formats that declare each with an id, and checks the limits as they come."""
 
 from collections.abc import Mapping
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ class Records:
         self.attributes: list[dict[str, Any]] = []
         self.edges: list[tuple[str, str, int | None]] = []
         self._link_values: list[Mapping[str, Any]] = []
+        self._two_way = bytearray()
+        self._keeps_values = context.link_keys != () or format_name in ("json", "dot")  # Exports come in these.
 
     def add_vertex(self, identifier: str | None, attributes: dict[str, Any], line: int | None) -> None:
         if identifier is None:
@@ -36,13 +39,19 @@ class Records:
         return self.attributes[self.index_of[identifier]]
 
     def add_edge(
-        self, source: str | None, target: str | None, line: int | None, values: Mapping[str, Any] | None = None
+        self,
+        source: str | None,
+        target: str | None,
+        line: int | None,
+        values: Mapping[str, Any] | None = None,
+        two_way: bool = False,
     ) -> None:
-        """`values` may still be filled in afterwards."""
+        """Adds a link, which is `two_way` if it holds in both directions. `values` may still be filled in."""
         if source is None or target is None:
             raise self.context.error(f"edge number {len(self.edges) + 1} lacks a source or a target", line)
         self.edges.append((source, target, line))
-        if self.context.link_keys != ():
+        self._two_way.append(two_way)
+        if self._keeps_values:
             self._link_values.append({} if values is None else values)
         self.context.check("edges", len(self.edges), line)
 
@@ -55,7 +64,11 @@ class Records:
         draft = Draft(
             self.format, names, np.array(ends, np.int32).reshape(-1, 2), dict(attributes), placement_from(attributes)
         )
-        draft.link_attributes = {key: coded(values) for key, values in attribute_columns(self._link_values).items()}
+        for key in dict.fromkeys(chain.from_iterable(self._link_values)):
+            is_wanted = self.context.wants(key) or key in self.context.dialect_keys
+            draft.link_attributes[key] = coded(link.get(key) for link in self._link_values) if is_wanted else None
+        draft.two_way = np.frombuffer(self._two_way, bool)
+        draft.is_symmetric = bool(draft.two_way.all())
         return draft
 
     def _index(self, identifier: Any, line: Any) -> int:

@@ -12,6 +12,8 @@ from mincds.model.text import counted, quoted
 
 _HOLDERS = {"node": ("graph", "nodes"), "edge": ("graph", "edges")}
 _STRUCTURE = ("id", "source", "target", "pid")
+# What an edge says of itself: GraphML under 'directed', and GEXF under 'type'.
+_TWO_WAY = {"true": False, "1": False, "directed": False, "false": True, "0": True, "undirected": True, "mutual": True}
 _CONVERTERS: dict[str, Any] = {
     "int": int,
     "long": int,
@@ -57,7 +59,7 @@ class _Reader(XmlReader):
         if not self.path:
             if tag not in ("graphml", "gexf"):
                 raise self.context.error(
-                    f"this XML is not GraphML, GEXF or KML: it opens with {quoted(tag)}", self.line
+                    f"this XML is not GraphML, GEXF, KML or GPX: it opens with {quoted(tag)}", self.line
                 )
             self.records.format = tag
         elif tag in ("position", "Geometry") and self.owners and self.owners[-1][0].tag == "node":
@@ -86,7 +88,9 @@ class _Reader(XmlReader):
         attributes = element.attributes
         if element.tag == "edge":
             values = self.defaults["edge"] | {key: value for key, value in attributes.items() if key not in _STRUCTURE}
-            self.records.add_edge(attributes.get("source"), attributes.get("target"), self.line, values)
+            own = _TWO_WAY.get(attributes.get("directed", attributes.get("type", "")))
+            two_way = not self.records.directed if own is None else own
+            self.records.add_edge(attributes.get("source"), attributes.get("target"), self.line, values, two_way)
         else:
             values = self.defaults["node"] | ({"label": attributes["label"]} if "label" in attributes else {})
             self.records.add_vertex(attributes.get("id"), values, self.line)

@@ -24,8 +24,6 @@ _FALLBACK = "cp1252"
 
 def normalised(data: bytes, context: Context) -> tuple[bytes, str]:
     """The text, and the name of the encoding that it came in."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise context.error("this is an old .xls or a protected workbook; save it as .xlsx or CSV")
     encoding = context.encoding or _marked_encoding(data) or _likely_encoding(data, context)
     if not (encoding == "utf-8" and data.isascii()):
         data = _decoded(data, encoding, context).replace("\ufeff", "").encode(errors="replace")

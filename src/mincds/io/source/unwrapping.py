@@ -1,6 +1,7 @@
 """Gets the bytes of a path, a stream or standard input, and takes off any compression or archive."""
 
 import bz2
+import contextlib
 import gzip
 import io
 import lzma
@@ -10,7 +11,7 @@ import sys
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -25,12 +26,18 @@ _COMPRESSIONS: tuple[tuple[bytes, str, Callable[[Any], Any]], ...] = (
     (rb"BZh[1-9](1AY&SY|\x17rE8P)", "bzip2", bz2.open),
     (rb"\xfd7zXZ\x00", "xz", lzma.open),
 )
+_NOT_READ = {
+    rb"PAR1[\x00-\x1f]": "a Parquet table",
+    rb"ARROW1\x00": "an Arrow table",
+    rb"\xd0\xcf\x11\xe0": "an old .xls or a protected workbook",
+}
 _WRAPPER_EXTENSIONS = re.compile(r"\.(gz|gzip|bz2|xz|tgz)$", re.IGNORECASE)
 # What archives from KONECT, Network Repository and macOS carry beside the graph.
 _SIDE_FILES = re.compile(
     r"(^|/)(__MACOSX/|\.[^/.]|(readme|licen[cs]e|citation)[^/]*$|(meta|ent)\.[^/]*$)|\.(md|html?|pdf|png|bib)$",
     re.IGNORECASE,
 )
+_SHAPEFILE_PART = re.compile(r"\.(shp|shx|dbf|prj|cpg)$", re.IGNORECASE)
 _DAMAGE = (
     OSError,
     EOFError,
@@ -51,18 +58,46 @@ def name_of(source: Any) -> str:
 
 
 def load(source: Any, context: Context) -> bytes:
-    """The innermost content. A workbook, though a zip, is left whole."""
+    """The innermost content. A workbook or a shapefile, though a zip, is left whole."""
     context.inner_name = context.name
     data = _read(source, context)
     depth = 0
-    while (inner := _unwrapped(data, context)) is not None:
+    while (inner := _unwrapped(_unless_refused(data, context), context)) is not None:
         data, depth = inner, depth + 1
         context.check("nesting", depth)
     return data
 
 
+def _unless_refused(data: bytes, context: Context) -> bytes:
+    for signature, what in _NOT_READ.items():
+        if re.match(signature, data[:200], re.DOTALL):
+            raise context.error(f"this is {what}, which mincds does not read; save it as .xlsx or CSV")
+    return data
+
+
 def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04") and b"xl/workbook." in data
+
+
+def shapefile_parts(data: bytes) -> list[str]:
+    """The members of a zip that make up its shapefiles; none for other data."""
+    with contextlib.suppress(*_DAMAGE):
+        names = zipfile.ZipFile(io.BytesIO(data)).namelist() if data.startswith(b"PK") else []
+        parts = [name for name in names if _SHAPEFILE_PART.search(name) and not _SIDE_FILES.search(name)]
+        return parts if any(name.lower().endswith(".shp") for name in parts) else []
+    return []
+
+
+def unpacked_members(data: bytes, names: list[str], context: Context) -> Iterator[tuple[str, bytes]]:
+    """The name and content of these members of a zip, within the limit on size."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            context.check("bytes", sum(archive.getinfo(name).file_size for name in names))
+            yield from ((name, archive.read(name)) for name in names)
+    except _DAMAGE as error:
+        if isinstance(error, InputError):
+            raise
+        raise context.error(f"the zip data is damaged or cut off ({printable(error)})") from None
 
 
 def _read(source: Any, context: Context) -> bytes:
@@ -100,7 +135,7 @@ def _unwrapped(data: bytes, context: Context) -> bytes | None:
             if re.match(magic, data):
                 context.inner_name = _WRAPPER_EXTENSIONS.sub("", context.inner_name)
                 return _unpacked(lambda opener=opener: opener(io.BytesIO(data)), context)
-        if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not is_workbook(data):
+        if data.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not (is_workbook(data) or shapefile_parts(data)):
             kind = "zip"
             return _from_zip(data, context)
         if data[257:263] in (b"ustar\x00", b"ustar "):
@@ -144,6 +179,8 @@ def _from_tar(data: bytes, context: Context) -> bytes:
 
 def _the_graph_among(names: list[str], context: Context) -> str:
     candidates = names if len(names) == 1 else [name for name in names if not _SIDE_FILES.search(name)]
+    if {"mimetype", "content.xml"} <= set(names):
+        raise context.error("this is an OpenDocument file, which mincds does not read; save it as .xlsx or CSV")
     # A KMZ holds its map at the top, beside icons and models.
     candidates = [name for name in candidates if name.lower().endswith(".kml") and "/" not in name] or candidates
     if len(candidates) != 1:

@@ -10,11 +10,12 @@ from mincds.io.context import Context
 from mincds.io.draft import Coded, Draft, coded
 from mincds.io.tables.layout import Layout, named_columns
 from mincds.io.tables.mangled import mend_names
-from mincds.io.tables.table import UNSAVED_FORMULA, Row, Table, check_name, is_integer, is_number
+from mincds.io.tables.table import UNSAVED_FORMULA, Row, Table, check_name, is_integer
 from mincds.io.tables.vocabulary import TOTALS, end_columns, lettered_end_columns
 from mincds.model.coordinates import plain_word
 from mincds.model.graph import Array
 from mincds.model.text import counted, listed, quoted
+from mincds.model.units import is_number
 
 _FAST_PATH_BYTES = 4_000_000  # Below this, loading the compiled scanner takes longer than it saves.
 _LAST_LINE_BYTES = 1000
@@ -30,7 +31,8 @@ def read_links(table: Table, layout: Layout, context: Context) -> Draft:
     others = {layout.heading(place): place for place in range(layout.width) if place not in ends}
     if layout.header is None and len(others) == 1:
         others = dict.fromkeys(["weight"], *others.values())
-    wanted = {key: place for key, place in others.items() if context.wants(key)}
+    also = context.dialect_keys if len(table.text or b"") < _FAST_PATH_BYTES else ()
+    wanted = {key: place for key, place in others.items() if context.wants(key) or key in also}
     draft = _scanned(table, layout, ends, wanted, context) or _row_by_row(table, layout, ends, wanted, context)
     draft.link_attributes = dict.fromkeys(others) | draft.link_attributes
     draft.columns = {role: layout.heading(place) for role, place in places.items()}

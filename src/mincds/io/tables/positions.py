@@ -3,11 +3,12 @@
 from mincds.io.context import Context
 from mincds.io.draft import Draft
 from mincds.io.tables.layout import Layout, named_columns, packed_column
-from mincds.io.tables.table import Row, Table, is_integer, is_number
+from mincds.io.tables.table import Row, Table, is_integer
 from mincds.io.tables.vertices import FLAG_HEADINGS, FROM_INDEX, data_rows, read_vertices
 from mincds.io.tables.vocabulary import end_columns, identifier_column
 from mincds.model.coordinates import coordinate_columns, plain_word
 from mincds.model.text import listed, quoted
+from mincds.model.units import is_number
 
 _AXES = ({"x", "y"}, {"x", "y", "z"}, {"latitude", "longitude"}, {"position"})
 NOT_NAMES = ("cost", "weight", "price", "z", "alt", "altitude", "elevation", "height", *FLAG_HEADINGS)

@@ -1,6 +1,5 @@
 """Rows of text cells, whatever they came from."""
 
-import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ from typing import NamedTuple
 
 from mincds.io.context import Context
 from mincds.model.text import quoted
+from mincds.model.units import is_number
 
 SAMPLE_ROWS = 200  # The layout of a table is judged from this many rows.
 
@@ -19,9 +19,7 @@ ERROR_CELLS = (
 )
 UNSAVED_FORMULA = "(a formula with no stored value)"
 _ERROR_CELL = re.compile(rf"#{ERROR_CELLS}|Err:5\d\d")
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.ASCII)
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '’\u00a0\u202f])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 
 
 class Row(NamedTuple):
@@ -60,24 +58,8 @@ def check_name(cell: str, line: int, context: Context) -> str:
     return cell
 
 
-def is_number(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell))
-
-
 def is_integer(cell: str) -> bool:
     return cell.isascii() and cell.isdigit()
-
-
-def to_number(cell: str) -> float:
-    """NaN if the cell is no finite number. A lone comma or point is the decimal mark."""
-    try:
-        value = float(cell.replace(",", "."))
-    except ValueError:
-        grouped = _GROUPED.fullmatch(cell := cell.replace("\u2212", "-"))
-        if not grouped and not is_number(cell):
-            return math.nan
-        value = float((cell.replace(grouped[1], "") if grouped else cell).replace(",", "."))
-    return value if math.isfinite(value) and "_" not in cell else math.nan
 
 
 def doubtful_comma(cells: list[str], table: Table) -> int | None:

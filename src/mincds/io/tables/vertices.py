@@ -10,11 +10,13 @@ import numpy as np
 from mincds.io.context import Context
 from mincds.io.draft import Draft
 from mincds.io.tables.layout import Layout
-from mincds.io.tables.table import Row, Table, check_name, comma_error, doubtful_comma, to_number
+from mincds.io.tables.table import Row, Table, check_name, comma_error, doubtful_comma
 from mincds.io.tables.vocabulary import TOTALS
 from mincds.model.coordinates import (
+    MESHTASTIC_DEGREE,
     Placement,
     are_degrees,
+    are_scaled_degrees,
     degrees_in,
     is_geographic_system,
     is_wkt,
@@ -25,6 +27,7 @@ from mincds.model.coordinates import (
 from mincds.model.flags import flag_in
 from mincds.model.graph import Array, NumberedNames
 from mincds.model.text import counted, quoted
+from mincds.model.units import to_number
 
 FLAG_HEADINGS = {"required": "required", "require": "required", "forbidden": "forbidden", "forbid": "forbidden"}
 _DEGREE_RANGES = {"latitude": 90, "longitude": 360}
@@ -57,7 +60,11 @@ def read_vertices(table: Table, layout: Layout, rows: list[Row], places: dict[st
     if "position" in places:
         draft.placement = _packed_placement(rows, places["position"], draft.columns["position"], context)
     elif axes := [role for role in ("longitude", "latitude", "x", "y", "z") if role in places]:
-        points = np.column_stack([_coordinates(rows, axis, places[axis], layout, table, context) for axis in axes])
+        sample = np.array([[to_number(row.cell(places[axis])) for axis in axes] for row in layout.sample])
+        parts = MESHTASTIC_DEGREE if "latitude" in axes and are_scaled_degrees(sample) else 1
+        points = np.column_stack(
+            [_coordinates(rows, axis, places[axis], parts, layout, table, context) for axis in axes]
+        )
         _refuse_half_positions(points, rows, axes, context)
         draft.placement = Placement(points, "latitude" in axes)
     for place, heading in enumerate(layout.headings):
@@ -88,11 +95,13 @@ def _names(table: Table, rows: list[Row], place: int, context: Context) -> list[
     return list(line_of)
 
 
-def _coordinates(rows: list[Row], axis: str, place: int, layout: Layout, table: Table, context: Context) -> Array:
+def _coordinates(
+    rows: list[Row], axis: str, place: int, parts: float, layout: Layout, table: Table, context: Context
+) -> Array:
     cells = [row.cell(place) for row in rows]
     if axis not in _DEGREE_RANGES and (doubtful := doubtful_comma(cells, table)) is not None:
         raise comma_error(cells[doubtful], rows[doubtful].line, context)
-    values = np.array([to_number(cell) for cell in cells]) / parts_of_a_degree(layout.heading(place))
+    values = np.array([to_number(cell) for cell in cells]) / max(parts, parts_of_a_degree(layout.heading(place)))
     unit = _unit_of(layout.heading(place), cells)
     for index in np.flatnonzero(~(np.abs(values) <= _DEGREE_RANGES.get(axis, 1e150))).tolist():
         if math.isnan(values[index]):

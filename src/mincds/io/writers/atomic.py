@@ -4,12 +4,12 @@ import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
 from mincds.errors import InputError
-from mincds.model.text import printable
+from mincds.model.text import listed, printable
 
 
 def write_error(path: Path, error: OSError) -> InputError:
@@ -25,8 +25,11 @@ def _beside(path: Path) -> Path:
     return path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
 
 
-def check_writable(path: Path) -> None:
-    """Fails now, not after an hour's work."""
+def check_writable(path: Path, extensions: Collection[str] = ()) -> None:
+    """Fails now, not after an hour's work, if the file cannot be written or has none of the extensions."""
+    if extensions and path.suffix.lower() not in extensions and not path.is_dir():
+        choices = listed(list(filter(None, extensions)), 20)
+        raise InputError(f"cannot write {printable(path)}: the extension must be one of {choices}")
     try:
         if path.is_dir():
             raise InputError(f"cannot write {printable(path)}: it is a folder")

@@ -11,7 +11,7 @@ from typing import Any
 
 from mincds.errors import InputError
 from mincds.io.writers.atomic import check_writable, replacing
-from mincds.io.writers.xml_graphs import gexf_lines, graphml_lines, vertex_columns
+from mincds.io.writers.xml_graphs import gexf_lines, graphml_lines, routed_links, vertex_columns
 from mincds.model.graph import Graph, edge_array
 from mincds.model.text import listed, notices, printable
 
@@ -47,7 +47,7 @@ def write_graph(graph: Graph, path: Path) -> None:
     check_graph_output(path)
     extension = _without_compression(path).suffix.lower()
     if extension in _XML:
-        _write(_XML[extension](graph, vertex_columns(graph)), path)
+        _write(_XML[extension](graph, vertex_columns(graph), routed_links(graph)), path)
         return
     _write(_list_lines(graph, *_LISTS[extension]), path)
     if graph.positions is not None:

@@ -1,16 +1,21 @@
-"""A plan as GeoJSON (RFC 7946) or KML: a point for each site, and a line from each to its next hop."""
+"""Sites and the lines between them as GeoJSON (RFC 7946) or KML."""
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mincds.errors import InputError
 from mincds.io.escaping import xml_text
+from mincds.io.writers.xml_graphs import Columns, Links
+from mincds.model.graph import Graph
 from mincds.model.names import distinct_texts, labels_of
 from mincds.model.result import Result
+from mincds.model.text import printable
 from mincds.plans.routing import Plan
 from mincds.plans.sites import ROLES, known, link_lengths, roles, route_columns
 
@@ -29,31 +34,58 @@ _STYLES = {
 }
 
 
-def _points(plan: Plan) -> list[_Point | None]:
-    assert plan.graph.positions is not None
-    points = plan.graph.positions[:, :2].copy()
+def _points(graph: Graph) -> list[_Point | None]:
+    assert graph.positions is not None
+    points = graph.positions[:, :2].copy()
     points[:, 0] -= 360 * np.round(points[:, 0] / 360) * (np.abs(points[:, 0]) > 180)
     return [None if math.isnan(sum(point)) else point for point in points.tolist()]
 
 
-def _sites(plan: Plan, result: Result) -> Iterator[tuple[_Values, _Point | None]]:
-    names = distinct_texts(plan.graph.names)
-    columns: dict[str, Any] = {"name": names, "role": [ROLES[role] for role in roles(plan, result).tolist()]}
-    columns |= ({"label": labels} if (labels := labels_of(plan.graph)) else {}) | route_columns(plan, result, names)
-    for point, *row in zip(_points(plan), *columns.values(), strict=True):
-        yield dict(zip(columns, row, strict=True)), point
+class Layers(NamedTuple):
+    """What a map holds. A feature's `role` chooses its style in KML, unless `style_of` knows better."""
+
+    graph: Graph
+    sites: Columns
+    lines: Links
+    style_of: Callable[[_Values], str] = lambda values: values["role"]
+
+    def each_site(self) -> Iterator[tuple[_Values, _Point | None]]:
+        """The values and the position of each site."""
+        for point, *row in zip(_points(self.graph), *self.sites.values(), strict=True):
+            yield dict(zip(self.sites, row, strict=True)), point
+
+    def each_line(self) -> Iterator[tuple[_Values, _Point | None, _Point | None]]:
+        """The values and the two ends of each line."""
+        points, columns = _points(self.graph), self.lines.columns
+        for (start, end), *row in zip(self.lines.ends.tolist(), *columns.values(), strict=True):
+            yield dict(zip(columns, row, strict=True)), points[start], points[end]
 
 
-def _routes(plan: Plan) -> Iterator[tuple[_Values, _Point | None, _Point | None]]:
-    names, points, lengths = distinct_texts(plan.graph.names), _points(plan), known(link_lengths(plan))
-    for vertex, hop in enumerate(plan.next_hop.tolist()):
-        if hop >= 0:
-            role = "backbone" if plan.member[vertex] and plan.member[hop] else "access"
-            yield (
-                {"role": role, "from": names[vertex], "to": names[hop], "length": lengths[vertex]},
-                points[vertex],
-                points[hop],
-            )
+def plan_layers(plan: Plan, result: Result) -> Layers:
+    """A point for each site, and a line from each to its next hop."""
+    names, routed = distinct_texts(plan.graph.names), np.flatnonzero(plan.next_hop >= 0)
+    sites: dict[str, Any] = {"name": names, "role": [ROLES[role] for role in roles(plan, result).tolist()]}
+    sites |= ({"label": labels} if (labels := labels_of(plan.graph)) else {}) | route_columns(plan, result, names)
+    ends = np.column_stack([routed, plan.next_hop[routed]])
+    lines: Columns = {
+        "role": np.where(plan.member[ends].all(axis=1), "backbone", "access").tolist(),
+        "from": [names[node] for node in routed.tolist()],
+        "to": [names[node] for node in ends[:, 1].tolist()],
+        "length": known(link_lengths(plan)[routed]),
+    }
+    return Layers(plan.graph, sites, Links(ends, lines), _plan_style)
+
+
+def _plan_style(values: _Values) -> str:
+    return "weak" if values["role"] == "relay" and values["cuts_off"] else values["role"]
+
+
+def check_is_on_earth(graph: Graph, path: Path) -> None:
+    """Refuses a map of nodes that have no degrees."""
+    if not graph.geographic:
+        raise InputError(
+            f"cannot write {printable(path)}: the nodes have no latitude and longitude; --nodes can add them"
+        )
 
 
 def _line_geometry(start: _Point, end: _Point) -> _Values:
@@ -65,11 +97,11 @@ def _line_geometry(start: _Point, end: _Point) -> _Values:
     return {"type": "MultiLineString", "coordinates": [[start, [edge, latitude]], [[-edge, latitude], end]]}
 
 
-def geojson_lines(plan: Plan, result: Result) -> Iterator[str]:
-    """A site or a route without a position is kept, with no geometry."""
+def geojson_lines(layers: Layers) -> Iterator[str]:
+    """The layers as GeoJSON. A site or a line without a position is kept, with no geometry."""
     features = chain(
-        ((values, point and {"type": "Point", "coordinates": point}) for values, point in _sites(plan, result)),
-        ((values, start and end and _line_geometry(start, end)) for values, start, end in _routes(plan)),
+        ((values, point and {"type": "Point", "coordinates": point}) for values, point in layers.each_site()),
+        ((values, start and end and _line_geometry(start, end)) for values, start, end in layers.each_line()),
     )
     yield '{"type": "FeatureCollection", "features": [\n'
     for number, (values, geometry) in enumerate(features):
@@ -77,7 +109,8 @@ def geojson_lines(plan: Plan, result: Result) -> Iterator[str]:
     yield "\n]}\n"
 
 
-def kml_lines(plan: Plan, result: Result) -> Iterator[str]:
+def kml_lines(layers: Layers) -> Iterator[str]:
+    """The layers as KML."""
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
     for role, (colour, size) in _STYLES.items():
         label = f"<LabelStyle><scale>{0.8 * (size >= 1)}</scale></LabelStyle>"
@@ -85,12 +118,11 @@ def kml_lines(plan: Plan, result: Result) -> Iterator[str]:
         icon = f"<IconStyle><color>{colour}</color><scale>{size}</scale></IconStyle>{label}"
         yield f'<Style id="{role}">{line if role in ("backbone", "access") else icon}</Style>\n'
     yield "<Folder><name>sites</name>\n"
-    for values, point in _sites(plan, result):
-        style = "weak" if values["role"] == "relay" and values["cuts_off"] else values["role"]
+    for values, point in layers.each_site():
         name = values.pop("name")  # Programs trim a placemark's name, so `vertex` has it exactly.
-        yield _placemark(name, style, {"vertex": name} | values, "Point", [point])
+        yield _placemark(name, layers.style_of(values), {"vertex": name} | values, "Point", [point])
     yield "</Folder>\n<Folder><name>routes</name>\n"
-    for values, start, end in _routes(plan):
+    for values, start, end in layers.each_line():
         yield _placemark(f"{values['from']} to {values['to']}", values["role"], values, "LineString", [start, end])
     yield "</Folder>\n</Document></kml>\n"
 

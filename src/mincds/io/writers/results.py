@@ -5,16 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from mincds.errors import InputError
-from mincds.io.escaping import csv_cell, list_line, spreadsheet_cell
+from mincds.io.escaping import csv_lines, list_line
 from mincds.io.writers.atomic import check_writable, replacing
-from mincds.io.writers.maps import geojson_lines, kml_lines
-from mincds.io.writers.xml_graphs import gexf_lines, graphml_lines, vertex_columns
+from mincds.io.writers.maps import check_is_on_earth, geojson_lines, kml_lines, plan_layers
+from mincds.io.writers.xml_graphs import gexf_lines, graphml_lines, routed_links, vertex_columns
 from mincds.model.graph import Graph
-from mincds.model.names import distinct_texts
+from mincds.model.names import distinct_texts, labels_of
 from mincds.model.result import Result
-from mincds.model.text import listed, printable, quoted
+from mincds.model.text import printable, quoted
 from mincds.plans.routing import Plan
-from mincds.plans.sites import known, link_lengths, route_columns
+from mincds.plans.sites import ROLES, known, link_lengths, roles, route_columns
 
 PACE_EXTENSIONS = (".sol", ".ds", ".pace")
 LIST_EXTENSIONS = (".txt", ".list", ".lst", "")
@@ -22,26 +22,21 @@ _MAP_EXTENSIONS = (".geojson", ".kml")
 
 
 def _csv_lines(plan: Plan, result: Result) -> Iterator[str]:
-    graph, names = plan.graph, list(map(spreadsheet_cell, distinct_texts(plan.graph.names)))
-    cells = list(map(csv_cell, names))
-    columns: dict[str, Any] = (
-        {"vertex": cells} | route_columns(plan, result, cells) | {"backbone": plan.member.astype(int).tolist()}
-    )
+    graph, names = plan.graph, distinct_texts(plan.graph.names)
+    columns: dict[str, Any] = {"vertex": names} | route_columns(plan, result, names)
+    columns["backbone"], forwards = plan.member.astype(int).tolist(), columns.pop("forwards")
     if graph.positions is not None:
         axes = ("longitude", "latitude") if graph.geographic else "xyz"
         columns |= dict(zip(axes, map(known, graph.positions.T), strict=False))
         columns["link_length"] = [length and float(f"{length:.7g}") for length in known(link_lengths(plan))]
-    # Excel reads UTF-8 only after a byte-order mark; other programs are spared it where it makes no difference.
-    yield "" if all(map(str.isascii, names)) else "\ufeff"
-    yield ",".join(columns) + "\r\n"
-    for row in zip(*columns.values(), strict=True):
-        yield ",".join("" if cell is None else str(cell) for cell in row) + "\r\n"
+    columns["label"] = labels_of(graph) or [None] * graph.vertices
+    return csv_lines(columns | {"role": [ROLES[role] for role in roles(plan, result).tolist()], "forwards": forwards})
 
 
 def _xml(lines: Callable[..., Iterable[str]]) -> Callable[[Plan, Result], Iterable[str]]:
     def with_routes(plan: Plan, result: Result) -> Iterable[str]:
         columns = vertex_columns(plan.graph) | route_columns(plan, result, distinct_texts(plan.graph.names))
-        return lines(plan.graph, columns, plan.next_hop)
+        return lines(plan.graph, columns, routed_links(plan.graph, plan.next_hop))
 
     return with_routes
 
@@ -50,24 +45,19 @@ _WITH_ROUTES: dict[str, Callable[[Plan, Result], Iterable[str]]] = {
     ".csv": _csv_lines,
     ".graphml": _xml(graphml_lines),
     ".gexf": _xml(gexf_lines),
-    ".geojson": geojson_lines,
-    ".kml": kml_lines,
+    ".geojson": lambda plan, result: geojson_lines(plan_layers(plan, result)),
+    ".kml": lambda plan, result: kml_lines(plan_layers(plan, result)),
 }
 _EXTENSIONS = (".json", *LIST_EXTENSIONS, *PACE_EXTENSIONS, *_WITH_ROUTES)
 
 
 def check_output(path: Path, graph: Graph | None = None) -> None:
     """Raises whatever writing a result on this graph would."""
-    check_writable(path)
-    if path.suffix.lower() not in _EXTENSIONS:
-        choices = listed([extension for extension in _EXTENSIONS if extension], 20)
-        raise InputError(f"cannot write {printable(path)}: the extension must be one of {choices}")
+    check_writable(path, _EXTENSIONS)
     if graph is not None:
         _check_names(path, graph.names)
-        if path.suffix.lower() in _MAP_EXTENSIONS and not graph.geographic:
-            raise InputError(
-                f"cannot write {printable(path)}: the nodes have no latitude and longitude; --nodes can add them"
-            )
+        if path.suffix.lower() in _MAP_EXTENSIONS:
+            check_is_on_earth(graph, path)
 
 
 def _check_names(path: Path, names: Iterable[Hashable]) -> None:

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,10 +15,19 @@ Columns = Mapping[str, Sequence[Any]]
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 
+class Links(NamedTuple):
+    """Rows of two nodes, and by attribute a value for each row."""
+
+    ends: Array
+    columns: Columns
+
+
 def vertex_columns(graph: Graph) -> dict[str, Sequence[Any]]:
-    """The graph's own attributes, and its positions unless they are among them."""
+    """The graph's own attributes, with its positions in place of the ones that they were read from."""
     columns = {str(key): values for key, values in graph.attributes.items() if key != "pos"}
-    if graph.positions is not None and not coordinate_columns(list(columns)):
+    if graph.positions is not None:
+        while places := coordinate_columns(keys := list(columns)):
+            columns = {key: columns[key] for place, key in enumerate(keys) if place not in places.values()}
         axes = ("longitude", "latitude") if graph.geographic else "xyz"
         for axis, values in zip(axes, graph.positions.T.tolist(), strict=False):
             columns[axis] = [None if np.isnan(value) else value for value in values]
@@ -39,31 +48,38 @@ def _values_at(columns: Columns, vertex: int) -> Iterator[tuple[int, str]]:
             yield key, str(value).lower() if isinstance(value, bool) else xml_text(value)
 
 
-def _edges(graph: Graph, names: list[str], next_hop: Array | None) -> Iterator[tuple[str, str]]:
-    """Each edge's ends as XML attributes, and whether a route uses it."""
+def routed_links(graph: Graph, next_hop: Array | None = None) -> Links:
+    """Each link once; given the next hops, with whether a route uses it."""
     ends = edge_array(graph)
-    is_route = np.zeros(len(ends), bool) if next_hop is None else (next_hop[ends] == ends[:, ::-1]).any(axis=1)
-    for source, target, used in zip(ends[:, 0].tolist(), ends[:, 1].tolist(), is_route.tolist(), strict=True):
-        yield f'source="{names[source]}" target="{names[target]}"', "true" if used else "false"
+    return Links(ends, {} if next_hop is None else {"route": (next_hop[ends] == ends[:, ::-1]).any(axis=1).tolist()})
 
 
-def graphml_lines(graph: Graph, columns: Columns, next_hop: Array | None = None) -> Iterator[str]:
+def _edges(links: Links, names: list[str]) -> Iterator[tuple[int, str]]:
+    """Each link's number, and its ends as XML attributes."""
+    for number, (source, target) in enumerate(zip(*links.ends.T.tolist(), strict=True)):
+        yield number, f'source="{names[source]}" target="{names[target]}"'
+
+
+def graphml_lines(graph: Graph, columns: Columns, links: Links) -> Iterator[str]:
+    """The graph as GraphML, with these values of its nodes."""
     names = [xml_text(name) for name in distinct_texts(graph.names)]
     yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for key, (title, values) in enumerate(columns.items()):
         yield f'<key id="d{key}" for="node" attr.name="{xml_text(title)}" attr.type="{_type_of(values)}"/>\n'
-    if next_hop is not None:
-        yield '<key id="route" for="edge" attr.name="route" attr.type="boolean"/>\n'
+    for key, (title, values) in enumerate(links.columns.items()):
+        yield f'<key id="e{key}" for="edge" attr.name="{xml_text(title)}" attr.type="{_type_of(values)}"/>\n'
     yield '<graph edgedefault="undirected">\n'
     for vertex, name in enumerate(names):
         data = "".join(f'<data key="d{key}">{text}</data>' for key, text in _values_at(columns, vertex))
         yield f'<node id="{name}">{data}</node>\n'
-    for ends, used in _edges(graph, names, next_hop):
-        yield f"<edge {ends}/>\n" if next_hop is None else f'<edge {ends}><data key="route">{used}</data></edge>\n'
+    for link, ends in _edges(links, names):
+        data = "".join(f'<data key="e{key}">{text}</data>' for key, text in _values_at(links.columns, link))
+        yield f"<edge {ends}>{data}</edge>\n"
     yield "</graph>\n</graphml>\n"
 
 
-def gexf_lines(graph: Graph, columns: Columns, next_hop: Array | None = None) -> Iterator[str]:
+def gexf_lines(graph: Graph, columns: Columns, links: Links) -> Iterator[str]:
+    """The graph as GEXF, with these values of its nodes."""
     names, labels = [xml_text(name) for name in distinct_texts(graph.names)], columns.get("label")
     columns = {title: values for title, values in columns.items() if title != "label"}
     yield _DECLARATION + '<gexf xmlns="http://www.gexf.net/1.2draft" xmlns:viz="http://www.gexf.net/1.2draft/viz"'
@@ -71,17 +87,18 @@ def gexf_lines(graph: Graph, columns: Columns, next_hop: Array | None = None) ->
     for key, (title, values) in enumerate(columns.items()):
         yield f'<attribute id="{key}" title="{xml_text(title)}" type="{_type_of(values)}"/>\n'
     yield "</attributes>\n"
-    if next_hop is not None:
-        yield '<attributes class="edge"><attribute id="route" title="route" type="boolean"/></attributes>\n'
+    for key, (title, values) in enumerate(links.columns.items()):
+        attribute = f'<attribute id="e{key}" title="{xml_text(title)}" type="{_type_of(values)}"/>'
+        yield f'<attributes class="edge">{attribute}</attributes>\n'
     yield "<nodes>\n"
     for vertex, name in enumerate(names):
         label = name if labels is None or labels[vertex] is None else xml_text(labels[vertex])
         data = "".join(f'<attvalue for="{key}" value="{text}"/>' for key, text in _values_at(columns, vertex))
         yield f'<node id="{name}" label="{label}"><attvalues>{data}</attvalues>{_gexf_position(graph, vertex)}</node>\n'
     yield "</nodes>\n<edges>\n"
-    for number, (ends, used) in enumerate(_edges(graph, names, next_hop)):
-        route = "" if next_hop is None else f'<attvalues><attvalue for="route" value="{used}"/></attvalues>'
-        yield f'<edge id="{number}" {ends}>{route}</edge>\n'
+    for link, ends in _edges(links, names):
+        data = "".join(f'<attvalue for="e{key}" value="{text}"/>' for key, text in _values_at(links.columns, link))
+        yield f'<edge id="{link}" {ends}>{data and f"<attvalues>{data}</attvalues>"}</edge>\n'
     yield "</edges>\n</graph>\n</gexf>\n"
 
 

@@ -14,6 +14,7 @@ from mincds.model.options import whole_number
 from mincds.model.result import Result
 from mincds.model.terms.declaration import NAME_KEYS, TERMS
 from mincds.model.text import listed, quoted
+from mincds.model.units import in_one_unit, quantity
 
 _HIGHEST_COST = 1e290  # Sums of such costs stay finite.
 
@@ -134,6 +135,9 @@ def _cost_values(graph: Graph, index: NameIndex, cost: Any) -> Sequence[Any]:
 
 def _checked_costs(graph: Graph, values: Sequence[Any]) -> Array:
     costs = np.empty(len(values))
+    if any(isinstance(value, str) and quantity(value)[1] for value in values):
+        numbers = in_one_unit(values, "", "--cost").tolist()
+        values = [value if math.isnan(number) else number for value, number in zip(values, numbers, strict=True)]
     for vertex, value in enumerate(values):
         try:
             costs[vertex] = math.nan if value is None or value == "" else float(value)

@@ -15,6 +15,7 @@ from mincds.model.names import NameIndex, distinct_texts, labels_of
 from mincds.model.result import Result
 from mincds.model.summary import labels_of_worst, summary_of
 from mincds.model.text import printable
+from mincds.plans.feasibility import likely_cause
 from mincds.plans.routing import Plan
 from mincds.plans.sites import ROLES, roles
 from mincds.plot.layout import bulk_of, has_own_positions, points_for
@@ -25,7 +26,7 @@ _PAGE_UNITS = 200  # Positions that are not on the globe are scaled to this exte
 _SKIPPED_LINES = ("backbone:", "method:")  # of the summary; the map shows the one, and has no room for the other
 
 
-def save_page(path: Path, graph: Graph, result: Result, plan: Plan | None) -> None:
+def save_page(path: Path, graph: Graph, result: Result, plan: Plan | None, tiles: str | None) -> None:
     own, leaflet = files(__name__), files("xstatic.pkg.leaflet") / "data"
     page = Template((own / "page.html").read_text("utf-8")).substitute(
         # Leaflet's style names images beside it, and its script a source map. Neither is used, or may be asked for.
@@ -34,7 +35,9 @@ def save_page(path: Path, graph: Graph, result: Result, plan: Plan | None) -> No
         style=(own / "page.css").read_text("utf-8"),
         script="\n".join((own / name).read_text("utf-8") for name in ("network.js", "page.js")),
         # With no '<' in it, no name can end the element that holds it.
-        plan=json.dumps(_content(graph, result, plan), separators=(",", ":")).replace("<", "\\u003c"),
+        plan=json.dumps(_content(graph, result, plan) | {"tiles": tiles}, separators=(",", ":")).replace(
+            "<", "\\u003c"
+        ),
     )
     with replacing(path) as stream:
         stream.write(page)
@@ -56,7 +59,7 @@ def _content(graph: Graph, result: Result, plan: Plan | None) -> dict[str, Any]:
     listed["avoidable"] = [point.name for point in result.weak_points if point.avoidable]
     masks = {key: index.split(members or ())[0] for key, members in listed.items()} | {"madeUp": is_made_up}
     links, is_backbone_only = _links(graph, plan, is_shown), len(shown) < graph.vertices
-    summary = summary_of(result.to_dict(), labels_of_worst(graph, result.weak_points))
+    summary = summary_of(result.to_dict(), labels_of_worst(graph, result.weak_points), likely_cause(graph, result))
     return {
         "summary": [line for line in summary.split("\n") if not line.startswith(_SKIPPED_LINES)],
         "names": [printable(names[vertex]) for vertex in shown.tolist()],

@@ -160,20 +160,31 @@ function addSwitch(words, layer, checked) {
   if (checked) layer.addTo(map);
 }
 
+// OpenStreetMap's policy asks for a Referer, which a page that was opened from a file cannot send.
+function setUpTiles() {
+  const options = { maxNativeZoom: 19, maxZoom: 22, opacity: 0.7, referrerPolicy: "strict-origin-when-cross-origin" };
+  const attribution = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
+  if (!plan.tiles && !location.protocol.startsWith("http")) {
+    byId("tiles").textContent =
+      "No street map: OpenStreetMap refuses tiles to a page opened from a file, which sends no Referer. " +
+      "Serve this folder (python -m http.server), or name other tiles with --tiles.";
+    return;
+  }
+  const tiles = L.tileLayer(plan.tiles ?? "https://tile.openstreetmap.org/{z}/{x}/{y}.png", { ...options, attribution: plan.tiles ? "" : attribution });
+  tiles.on("tileerror", () => (byId("tiles").textContent = "Some tiles are missing: their server is out of reach, or refuses them."));
+  addSwitch("street map", tiles, Boolean(plan.tiles));
+}
+
 function setUpLayers() {
   for (const [words, layer] of Object.entries(layers)) if (layer.getLayers().length) addSwitch(words, layer, true);
-  if (isMap) {
-    const attribution = '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-    const streets = L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", { attribution, maxNativeZoom: 19, maxZoom: 22, opacity: 0.7 });
-    addSwitch("street map", streets, false);
-  }
+  if (isMap) setUpTiles();
   sites.addTo(map);
   highlight.addTo(map);
 }
 
 function setUpTexts() {
   const [headline, ...rest] = plan.summary;
-  byId("headline").textContent = nodes.some(isRelay) ? `Backbone of ${headline}` : headline;
+  byId("headline").textContent = headline;
   if (plan.outside) rest.push(`${counted(plan.outside, "far node")} outside the first view; zoom out to see all`);
   if (plan.madeUp.length) rest.push(`${counted(plan.madeUp.length, "node")} without a position, drawn pale among their neighbours or in rows below`);
   if (plan.isBackboneOnly) rest.push("the network is too large to show whole, so this is its backbone alone");
