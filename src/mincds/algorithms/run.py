@@ -2,13 +2,13 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 
 import numpy as np
 
 from mincds.algorithms.problem import Problem, meets
+from mincds.kernels.clock import clock
 from mincds.kernels.lists import NONE
 from mincds.model.graph import Array
 from mincds.model.result import Progress
@@ -41,14 +41,14 @@ class Run:
         self.fewest_added: int | None = None
         self.waits_for_the_end = False  # for an algorithm whose answer is more than its best backbone
         self.stop_requested = False
-        self._began = time.perf_counter() - seconds_so_far
+        self._began = clock.now() - seconds_so_far
         self._callback = callback
         self._lock = threading.RLock()
         self._closed = False
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._began
+        return clock.now() - self._began
 
     @property
     def seconds_left(self) -> float:

@@ -7,9 +7,9 @@ import subprocess
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
+from mincds.experiments.child import start_module
 from mincds.experiments.jobs import Outcome
 from mincds.model.options import Options
-from mincds.solving.child import start_module
 
 
 class _Process:

@@ -1,155 +1,122 @@
-"""The two decorators for compiled code, and a disk cache that is never stale and never fatal.
+"""The decorators for hot code, which runs in two tiers: as plain Python while that is cheaper, and then compiled.
 
-Both compile without Numba's runtime. Kernels therefore cannot allocate, and in return pass named tuples of arrays
-to each other with no reference counting.
+Both tiers give the same results. Compiled, the code has no Numba runtime. It therefore cannot allocate, and in return
+passes named tuples of arrays with no reference counting.
 """
 
-import contextlib
 import functools
-import hashlib
 import os
-import pickle
-import tempfile
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from typing import Any, TypeVar
+import time
+from collections.abc import Callable
+from typing import Any, ClassVar, TypeVar, cast
 
-import numba
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+import numpy as np
 
-from mincds.model.text import notices
+from mincds.kernels.cache import is_cached, mark_as_cached
+from mincds.kernels.clock import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PACKAGE = Path(__file__).parent.parent
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Compiling a solve takes 20 to 40 s. A process that has interpreted for this long, or meets this much data, compiles.
+_MOST_INTERPRETED_SECONDS, _MOST_INTERPRETED_ITEMS = 4.0, 1_000_000
+_SLOWDOWN = (
+    100  # of interpreted code. Its time counts that much less, so a time limit buys the same work in both tiers.
+)
 
 
 def kernel(function: Function) -> Function:
-    """Compiles a function that Python calls. It releases the GIL, and its machine code is kept on disk."""
-    dispatcher = numba.njit(**_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT:
-        dispatcher._cache = _open_cache(function)
-    return dispatcher
+    """Marks a function that Python calls. Compiled, it releases the GIL, and its machine code is kept on disk."""
+    return cast(Function, Kernel(function))
 
 
 def helper(function: Function) -> Function:
-    """Compiles a function that only other compiled code calls. It is inlined, so it costs nothing to call."""
-    dispatcher = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
-    if numba.config.DISABLE_JIT:
-        return dispatcher
-    template_for = dispatcher.get_call_template
-    # Left alone, Numba compiles a helper again for every width of integer and every literal that it is given.
-    dispatcher.get_call_template = lambda args, keywords: template_for(tuple(map(_widened, args)), keywords)
-    return dispatcher
+    """Marks a function that only kernels and helpers call. Compiled, it is inlined, so it costs nothing to call."""
+    vars(function)["compiles_as"] = "helper"
+    return function
 
 
-def _widened(argument: Any) -> Any:
-    if isinstance(argument, numba.types.Integer) and argument != numba.uint64:
-        return numba.int64
-    return numba.types.unliteral(argument)
+def view(function: Function) -> Function:
+    """Marks a helper that returns part of an array. Without its runtime, Numba allows that only if it inlines it."""
+    vars(function)["compiles_as"] = "view"
+    return function
 
 
-class _SealedFiles(IndexDataCacheFile):
-    """Keeps a checksum and the key with the machine code, which would crash the process if it were damaged."""
+class Kernel:
+    """A function that chooses its tier."""
 
-    def save(self, key: Any, data: Any) -> None:
-        code = self._dump(data)
-        super().save(key, (key, hashlib.sha256(code).digest(), code))
-
-    def load(self, key: Any) -> Any:
-        if (entry := super().load(key)) is None:
-            return None
-        saved_key, checksum, code = entry
-        if saved_key != key or hashlib.sha256(code).digest() != checksum:
-            raise ValueError("damaged machine code")
-        return pickle.loads(code)
-
-
-class _ForgivingCache(FunctionCache):
-    """A damaged file or a full disk costs a compilation, not the run."""
+    interpreted_seconds = 0.0
+    _interpreted: ClassVar[dict["Kernel", tuple[Any, ...]]] = {}  # with the last arguments of each
 
     def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._cache_file.__class__ = _SealedFiles
+        functools.update_wrapper(self, function)
+        self.function, self.name = function, f"{function.__module__}.{function.__name__}"
+        self._machine_code: Any = None
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def __call__(self, *arguments: Any) -> Any:
+        if self._machine_code is None:
+            if self._stays_interpreted(arguments):
+                return self.interpret(*arguments)
+            self._compile(arguments)
+        return self._machine_code(*arguments)
+
+    def _stays_interpreted(self, arguments: tuple[Any, ...]) -> bool:
+        if os.environ.get("NUMBA_DISABLE_JIT", "0") not in ("0", ""):
+            return True
+        if is_cached(self.name):
+            return False
+        if Kernel.interpreted_seconds < _MOST_INTERPRETED_SECONDS and _items(arguments) <= _MOST_INTERPRETED_ITEMS:
+            return True
+        # All that has run so far is compiled too, so that the same work is quick the next time.
+        Kernel.interpreted_seconds = _MOST_INTERPRETED_SECONDS
+        while self._interpreted:
+            earlier, example = self._interpreted.popitem()
+            earlier._compile(example)
+        return False
+
+    def interpret(self, *arguments: Any) -> Any:
+        """Runs the function as plain Python."""
+        self._interpreted[self], began = arguments, time.perf_counter()
         try:
-            # The inherited method first imports all that Numba could compile, which takes longer than a small solve.
-            code = self._load_overload(signature, context)
-        except Exception:
-            code = None
-            with contextlib.suppress(OSError):
-                self.flush()
-        if code is None:
-            _announce_compiling()
-        return code
+            with clock.stopped(1 / _SLOWDOWN), np.errstate(all="ignore"):
+                return self.function(*map(_for_python, arguments))
+        finally:
+            Kernel.interpreted_seconds += time.perf_counter() - began
 
-    def save_overload(self, signature: Any, code: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(signature, code)
+    def _compile(self, example: tuple[Any, ...]) -> None:
+        with clock.stopped():
+            from mincds.kernels.machine_code import compiled_kernel
+
+            self._machine_code = compiled_kernel(self.function, example)
+            mark_as_cached(self.name)
 
 
-class _NoCache(numba.core.caching.NullCache):
-    def load_overload(self, signature: Any, context: Any) -> None:
-        _announce_compiling()
+def _items(value: Any) -> int:
+    return sum(map(_items, value)) if isinstance(value, tuple) else getattr(value, "size", 0)
 
 
-@functools.cache
-def _announce_compiling() -> None:
-    if cache_folder() is None:
-        notices.warning("compiling; no folder is writable to keep the code, so set NUMBA_CACHE_DIR to compile once")
-    else:
-        notices.warning("compiling for this machine; later runs start at once")
+def _for_python(value: Any) -> Any:
+    """An array of integers must give Python's, which widen as Numba's do, where NumPy's would overflow."""
+    if isinstance(value, tuple):
+        parts = map(_for_python, value)
+        return cast(Any, value)._make(parts) if hasattr(value, "_make") else tuple(parts)
+    if isinstance(value, np.integer | np.bool_):
+        return value.item()
+    if not isinstance(value, np.ndarray) or value.dtype.kind == "f":
+        return value
+    return memoryview(cast(Any, value)) if value.ndim == 1 else _Matrix(value)
 
 
-def _open_cache(function: Callable[..., Any]) -> Any:
-    folder = cache_folder()
-    if folder is None:
-        return _NoCache()
-    users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return _ForgivingCache(function)
-    except (OSError, RuntimeError):
-        return _NoCache()
-    finally:
-        numba.config.CACHE_DIR = users_setting
+class _Matrix:
+    """A memoryview of two dimensions that also gives its rows."""
 
+    def __init__(self, array: Any) -> None:
+        self._array, self._view, self.shape = array, memoryview(array), array.shape
 
-@functools.cache
-def cache_folder() -> Path | None:
-    """A writable folder named after the kernels' source, since Numba misses a change in a callee's file."""
-    for root in _cache_roots():
-        with contextlib.suppress(OSError):
-            folder = root / f"mincds-{_source_digest()}"
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
-    return None
+    def __len__(self) -> int:
+        return len(self._array)
 
+    def __getitem__(self, index: Any) -> Any:
+        return self._view[index] if isinstance(index, tuple) else memoryview(self._array[index])
 
-def _cache_roots() -> Iterator[Path]:
-    if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR)
-    yield _PACKAGE / "__pycache__"
-    with contextlib.suppress(RuntimeError):
-        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mincds"
-    if hasattr(os, "getuid"):
-        with contextlib.suppress(OSError):
-            private = Path(tempfile.gettempdir()) / f"mincds-{os.getuid()}"
-            private.mkdir(mode=0o700, exist_ok=True)
-            status = private.lstat()
-            # The cache holds code, so a folder that someone else can write to will not do.
-            if status.st_uid == os.getuid() and not status.st_mode & 0o077:
-                yield private
-
-
-@functools.cache
-def _source_digest() -> str:
-    digest = hashlib.sha256(repr(numba.config.BOUNDSCHECK).encode())
-    for path in sorted(_PACKAGE.rglob("*.py")):
-        source = path.read_bytes()
-        # The constants of `algorithms` are compiled into its kernels, also from files that define none.
-        if b"kernels.compiled" in source or path.relative_to(_PACKAGE).parts[0] in ("algorithms", "kernels"):
-            digest.update(source)
-    return digest.hexdigest()[:16]
+    def __setitem__(self, index: tuple[int, int], value: int) -> None:
+        self._view[index] = value

@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.compiled import helper, kernel, view
 from mincds.kernels.prefetch import FAR_AHEAD, NEAR_AHEAD, prefetch
 from mincds.model.graph import Array
 
@@ -22,8 +21,8 @@ class Lists(NamedTuple):
 def make_lists(starts: Array, items: Array) -> Lists:
     """Read-only views of one type, so that each kernel is compiled once."""
     views = [np.ascontiguousarray(array, np.int32).view(np.uint32) for array in (starts, items)]
-    for view in views:
-        view.flags.writeable = False
+    for one in views:
+        one.flags.writeable = False
     return Lists(*views)
 
 
@@ -78,8 +77,7 @@ def inverse(order: Array, size: int) -> Array:
     return place
 
 
-# Numba inlines this one itself: without its runtime, a function may not return a view.
-@numba.njit(inline="always")
+@view
 def row(lists: Lists, index: int) -> Array:
     return lists.items[lists.starts[index] : lists.starts[index + 1]]
 

@@ -1,6 +1,5 @@
 """Checks the backbone of a run, and puts all that is known of it into a `Result`."""
 
-import time
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mincds.algorithms.run import Run
+from mincds.kernels.clock import clock
 from mincds.model.graph import Array, component_labels, names_at
 from mincds.model.options import Options
 from mincds.model.result import Progress, Result
@@ -83,7 +83,7 @@ class Reporter:
             feasible=chosen is not None,
             unreachable=self._named(self.scope.skipped),
             **terms.for_result() | facts | outcome,
-            seconds=time.perf_counter() - self.began,
+            seconds=clock.now() - self.began,
         )
 
     def _facts_of(self, chosen: Array, critical: Array) -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Terms and options in, `Result` out."""
 
 import functools
-import time
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ import numpy as np
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.run import Run
 from mincds.errors import InputError
+from mincds.kernels.clock import clock
 from mincds.model.graph import component_labels
 from mincds.model.names import NameIndex
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
@@ -24,7 +24,6 @@ from mincds.solving.methods import Start, run_method
 from mincds.solving.posing import posed
 from mincds.solving.reporting import Earlier, Reporter
 from mincds.solving.supervision import supervise
-from mincds.solving.warmup import warm_up
 
 # Checking a backbone and finding its weak points count against the time limit. This is their cost by size of graph.
 _FINISHING_SECONDS_PER_ITEM, _SECONDS_PER_FAILED_RELAY, _MOST_FINISHING_SHARE = 1e-7, 4e-4, 0.4
@@ -55,8 +54,7 @@ def solve_until_interrupted(
 ) -> Result:
     """Holds `interrupts` from the start of the run. `watch` is called now and then in this thread."""
     _refuse_misfits(terms, options, start)
-    warm_up(options.method, terms)
-    began = time.perf_counter()
+    began = clock.now()
     scope, reason = feasible_scope(terms)
     reporter = Reporter(scope, options, _located(terms, start), began)
     if reason is not None or not scope.needs.any():
@@ -64,7 +62,7 @@ def solve_until_interrupted(
     _note_components(terms, int(np.count_nonzero(scope.pieces_in)))
     critical = critical_vertices(scope)
     task = posed(scope, critical)
-    run = Run(task.problem, _search_seconds(options, task.problem), callback, time.perf_counter() - began)
+    run = Run(task.problem, _search_seconds(options, task.problem), callback, clock.now() - began)
     earlier = None if reporter.earlier is None else task.into(reporter.earlier.mask)
     so_far = functools.partial(reporter.result, run, task, critical)
     work = functools.partial(run_method, run, options, Start(earlier, start is not None))

@@ -10,7 +10,7 @@ import numpy as np
 
 from mincds.algorithms.problem import Problem
 from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.lists import NONE, Lists, count_items, inverse, renamed_graph, row, row_count, selected, with_self
+from mincds.kernels.lists import NONE, Lists, count_items, inverse, renamed_graph, row, selected, with_self
 from mincds.kernels.pieces import Flood, drain, flood_without, new_flood
 from mincds.kernels.traversal import breadth_first, cut_vertices
 from mincds.kernels.unionfind import find
@@ -62,12 +62,6 @@ def _contracted(backbone: _Backbone, candidates: Array) -> _Backbone:
     leaders = np.concatenate([candidates, np.flatnonzero(root == vertices)])
     links = renamed_graph(backbone.links, inverse(leaders, len(vertices))[np.where(stays, root, vertices)])
     return _Backbone(links, selected(backbone.covers, candidates), np.ones(len(leaders), bool), backbone.cover_count)
-
-
-def call_rare_kernels(links: Lists) -> None:
-    """Small graphs never have long floods, so a warm-up would miss the kernels for them."""
-    size = row_count(links)
-    _drop_at_once(_Backbone(links, links, np.ones(size, bool), np.ones(size, np.int32)), np.arange(size))
 
 
 def _spare(backbone: _Backbone, candidates: Array) -> Array:

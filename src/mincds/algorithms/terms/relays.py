@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.compiled import helper, kernel, view
 from mincds.kernels.lists import Lists, row
 from mincds.model.graph import Array
 
@@ -31,8 +30,7 @@ def _add_all(relays: Relays, vertices: Array) -> None:
         add(relays, vertex)
 
 
-# Numba inlines this one itself: without its runtime, a function may not return a view.
-@numba.njit(inline="always")
+@view
 def beside(relays: Relays, vertex: int) -> Array:
     return relays.listed[relays.graph.starts[vertex] : relays.graph.starts[vertex] + relays.degree[vertex]]
 

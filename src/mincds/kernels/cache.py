@@ -1,0 +1,64 @@
+"""The folder that keeps machine code between runs. It is never stale, and having none is never fatal."""
+
+import contextlib
+import functools
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from importlib.metadata import version
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent.parent
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """A writable folder named after the kernels' source, since Numba misses a change in a callee's file."""
+    for root in _cache_roots():
+        with contextlib.suppress(OSError):
+            folder = root / f"mincds-{_source_digest()}"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def is_cached(name: str) -> bool:
+    """Whether an earlier run compiled the kernel of this name."""
+    return (folder := cache_folder()) is not None and (folder / f"{name}.compiled").exists()
+
+
+def mark_as_cached(name: str) -> None:
+    """Tells later runs that the kernel can be loaded, which they could otherwise learn only by importing Numba."""
+    with contextlib.suppress(OSError):
+        if (folder := cache_folder()) is not None:
+            (folder / f"{name}.compiled").touch()
+
+
+def _cache_roots() -> Iterator[Path]:
+    if own := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(own)
+    yield _PACKAGE / "__pycache__"
+    with contextlib.suppress(RuntimeError):
+        yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mincds"
+    if hasattr(os, "getuid"):
+        with contextlib.suppress(OSError):
+            private = Path(tempfile.gettempdir()) / f"mincds-{os.getuid()}"
+            private.mkdir(mode=0o700, exist_ok=True)
+            status = private.lstat()
+            # The cache holds code, so a folder that someone else can write to will not do.
+            if status.st_uid == os.getuid() and not status.st_mode & 0o077:
+                yield private
+
+
+@functools.cache
+def _source_digest() -> str:
+    digest = hashlib.sha256(repr((os.environ.get("NUMBA_BOUNDSCHECK"), version("numba"), sys.version)).encode())
+    for path in sorted(_PACKAGE.rglob("*.py")):
+        source = path.read_bytes()
+        # The constants of `algorithms` are compiled into its kernels, also from files that define none.
+        if b"kernels.compiled" in source or path.relative_to(_PACKAGE).parts[0] in ("algorithms", "kernels"):
+            digest.update(source)
+    return digest.hexdigest()[:16]
