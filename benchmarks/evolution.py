@@ -4,15 +4,17 @@ import numba
 import numpy as np
 
 import mincds
-from mincds.algorithms.semo.evolution import draw_flips
+from mincds.algorithms.semo import evolution
 from mincds.experiments.generators import generate
-from mincds.kernels.rng import below, new_rng
-from mincds.kernels.unionfind import find
+from mincds.kernels import rng, unionfind
+from mincds.kernels.machine_code import compiled_helper
+from mincds.kernels.rng import new_rng
 from mincds.model.graph import edge_array
 
 import common
 
 VERTICES, ITERATIONS = 1000, 10**6
+below, draw_flips, find = map(compiled_helper, (rng.below, evolution.draw_flips, unionfind.find))
 
 
 @numba.njit(inline="always")

@@ -88,7 +88,7 @@ class Network:
         return any(piece <= part and part & self.needs <= self.beside(piece) for part in self.parts)
 
     @property
-    def has_rivals(self):
+    def has_alternatives(self):
         return not self.gateways and any(sum(piece <= part for piece in self.pieces) > 1 for part in self.parts)
 
     def beside(self, chosen):

@@ -10,6 +10,9 @@ from hypothesis import assume
 from hypothesis import strategies as st
 
 import mincds
+from mincds.algorithms.constraints.together import Constraints
+from mincds.algorithms.model import Model
+from mincds.algorithms.reductions import unreduced
 from mincds.io.objects import as_graph
 from mincds.model.graph import edge_array
 from mincds.model.terms.request import terms_of
@@ -101,3 +104,8 @@ def graphs_with_any_terms(draw, least=1, most=9):
     if rng.random() < 0.15 and len(graph) > 1:
         graph.remove_edges_from(list(graph.edges(rng.choice(list(graph)))))  # a lone node
     return graph, terms | {role: [vertex for vertex in graph if roles[vertex] == role] for role in shares}
+
+
+def model_for(run, reduce=unreduced):
+    constraints = Constraints(run.problem) if run.problem.is_constrained else None
+    return Model.whole(run, constraints.reduction if constraints else reduce(run.problem), constraints)

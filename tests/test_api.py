@@ -25,7 +25,7 @@ def test_one_vertex_and_one_edge_give_size_one(method, vertices):
 
 
 def test_the_null_graph_is_an_error():
-    with pytest.raises(mincds.InputError, match="no vertices"):
+    with pytest.raises(mincds.InputError, match="no nodes"):
         mincds.solve(nx.Graph())
 
 
@@ -36,7 +36,7 @@ def test_any_hashable_is_a_vertex_and_the_graph_is_left_alone(caplog):
     result = mincds.solve(graph)
     assert result.backbone == names[1:-1]
     assert nx.utils.graphs_equal(graph, before)
-    assert all(words in caplog.text for words in ("1 loop", "1 repeated edge", "directions are ignored"))
+    assert all(words in caplog.text for words in ("1 loop", "1 repeated link", "directions are ignored"))
     assert json.loads(result.to_json())["size"] == 3
 
 
@@ -82,7 +82,7 @@ def test_costs_and_constraints_against_brute_force(case, method):
 
 def test_the_reason_why_no_backbone_exists():
     assert mincds.solve(nx.path_graph(5), forbid=[0, 1]).reason.endswith("neighbours are forbidden: 0")
-    assert mincds.solve(nx.path_graph(6), forbid=[2, 5]).reason.endswith("forbidding 2 cuts off 2 vertices: 3, 4")
+    assert mincds.solve(nx.path_graph(6), forbid=[2, 5]).reason.endswith("forbidding 2 cuts off 2 nodes: 3, 4")
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 
 def main() -> None:
+    """Runs the command line."""
     try:
         from mincds.cli.app import main as run_program
 

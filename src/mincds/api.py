@@ -150,6 +150,7 @@ def write_result(
 
 
 def graph_from(graph: GraphLike) -> Graph:
+    """A `Graph` from anything that `solve` takes."""
     if isinstance(graph, str | os.PathLike) or hasattr(graph, "itertuples") or hasattr(graph, "read"):
         from mincds.io.read import read_graph
 
@@ -158,13 +159,15 @@ def graph_from(graph: GraphLike) -> Graph:
 
 
 def terms_to_solve(graph: Graph, options: Mapping[str, object]) -> Terms:
+    """The checked terms, with a notice if the nodes have costs that are not used."""
     for key in graph.attributes if options.get("cost") is None else ():
         if str(key).casefold() in _COST_ATTRIBUTES:
-            notices.warning(f"the vertices' {quoted(key)} is ignored; --cost {quoted(key)} uses it")
+            notices.warning(f"the nodes' {quoted(key)} is ignored; --cost {quoted(key)} uses it")
     return terms_of(graph, options)
 
 
 def start_for(start: Backbone | None, graph: Graph) -> str | Sequence[Hashable] | None:
+    """The start as the solver takes it: 'greedy', or names."""
     return start if start is None or (isinstance(start, str) and start == "greedy") else _names_in(start, graph)
 
 
@@ -184,6 +187,6 @@ def _names_in(backbone: Backbone | None, graph: Graph) -> list[Hashable]:
     if backbone is None or isinstance(backbone, Result):
         return [] if backbone is None else list(backbone.backbone or [])
     if not isinstance(backbone, Iterable):
-        raise InputError(f"a backbone is a collection of vertices, a Result or a path, not {quoted(backbone)}")
+        raise InputError(f"a backbone is a collection of nodes, a Result or a path, not {quoted(backbone)}")
     names = names_in(backbone)
     return names_at(graph, np.flatnonzero(mask_of(graph, names, "the backbone"))) if are_flags(names) else names

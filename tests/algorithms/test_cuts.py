@@ -2,19 +2,21 @@
 
 import itertools
 import random
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 from hypothesis import assume, example, given, settings
 
+from mincds.algorithms.bounds.arc_cuts import CutFinder
 from mincds.algorithms.bounds.ascent import Ascent, possible_roots
-from mincds.algorithms.bounds.cuts import CutFinder
-from mincds.algorithms.bounds.rows import Row, first_rows
+from mincds.algorithms.bounds.cuts import Cut, first_cuts
 from mincds.algorithms.bounds.separators import SeparatorFinder
 from mincds.algorithms.bounds.tree.relaxation import TreeRelaxation
-from mincds.algorithms.exact.joining import joining_rows
+from mincds.algorithms.constraints.cover import Cover
+from mincds.algorithms.constraints.together import Constraints
+from mincds.algorithms.exact.joining import joining_cuts
 from mincds.algorithms.reductions import unreduced
-from mincds.algorithms.terms.demands import Demands
 from mincds.kernels.lists import NONE, row_of_each_item
 
 from oracles import Network
@@ -70,16 +72,16 @@ def _check(rows, backbones):
 def test_the_cuts_of_the_terms(case, seed):
     rng = np.random.default_rng(seed)
     for problem in _components(case):
-        demands = Demands(problem)
-        instance, backbones = demands.instance, _backbones(problem, demands.reduction)
-        _check(demands.first_rows.each(), backbones)
+        constraints = Constraints(replace(problem, constraints=problem.constraints or (Cover,)))
+        instance, backbones = constraints.instance, _backbones(problem, constraints.reduction)
+        _check(constraints.first_cuts.each(), backbones)
         for values in _fractions(instance, rng):
-            _check(demands.fractional_rows(values, rng), backbones)
-        relaxed = _backbones(problem.relaxed, demands.reduction)
+            _check(constraints.fractional_cuts(values, rng), backbones)
+        relaxed = _backbones(problem.relaxed, constraints.reduction)
         for sites in relaxed[rng.permutation(len(relaxed))[:8]]:
-            matrix, least = demands.first_rows
-            if (matrix @ sites >= least).all() and not demands.hold(demands.reduction.expanded(sites)):
-                rows = demands.broken_rows(sites)
+            matrix, least = constraints.first_cuts
+            if (matrix @ sites >= least).all() and not constraints.hold(constraints.reduction.expanded(sites)):
+                rows = constraints.violated_cuts(sites)
                 assert rows
                 _check(rows, backbones)
 
@@ -91,14 +93,14 @@ def test_the_cuts_of_connectivity(case, seed):
     for problem in _components(case):
         reduction = unreduced(problem.relaxed)
         instance, backbones = reduction.instance, _backbones(problem.relaxed, reduction)
-        _check(first_rows(instance).each(), backbones)
-        _check((Row(np.array(sites)) for sites in rows_of(reduction.terminals(problem))), backbones)
+        _check(first_cuts(instance).each(), backbones)
+        _check((Cut(np.array(sites)) for sites in rows_of(reduction.terminals(problem))), backbones)
         links = nx.Graph(dict(enumerate(rows_of(instance.links))))
         for values in _fractions(instance, rng):
             if instance.serves_all:
-                _check(map(Row, SeparatorFinder(instance).violated(values)), backbones)
+                _check(map(Cut, SeparatorFinder(instance).violated(values)), backbones)
             if nx.number_connected_components(links.subgraph(np.flatnonzero(values > 0.3))) > 1:
-                _check(joining_rows(instance, values > 0.3), backbones)
+                _check(joining_cuts(instance, values > 0.3), backbones)
 
 
 @MANY
@@ -112,8 +114,8 @@ def test_the_cuts_of_the_tree(case, seed):
         ascent, tree = Ascent(instance, 1000), TreeRelaxation(instance, backbones[-1], reduction.terminals(problem))
         ascent.advance(10**6)
         tree.improve()
-        tree.add_rows()
-        _check((Row(np.array(sites)) for sites in rows_of(ascent.sets()) + rows_of(tree.terminals)), backbones)
+        tree.add_cuts()
+        _check((Cut(np.array(sites)) for sites in rows_of(ascent.sets()) + rows_of(tree.terminals)), backbones)
         roots = possible_roots(instance)
         arcs = [
             *zip(row_of_each_item(instance.links), instance.links.items, strict=True),

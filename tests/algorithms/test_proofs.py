@@ -13,9 +13,10 @@ from hypothesis import given
 import mincds
 from mincds.algorithms.bounds.ascent import Ascent
 from mincds.algorithms.bounds.separators import SeparatorFinder
-from mincds.algorithms.bounds.tighten import Budget, tighten_bounds
-from mincds.algorithms.exact.part import Part
+from mincds.algorithms.bounds.tighten import TimeShare
 from mincds.algorithms.exact.proof import attempt
+from mincds.algorithms.model import Model
+from mincds.algorithms.plugins import BOUNDS
 from mincds.algorithms.reductions import reduced, unreduced
 from mincds.algorithms.run import Run
 from mincds.experiments.generators import generate
@@ -44,7 +45,7 @@ def _poor_run(graph, **terms):
 
 
 def _part(run, reduction, component):
-    return Part(run, reduction, component, reduction.terminals(run.problem))
+    return Model.whole(run, reduction).part([component])
 
 
 def _by_scip_alone(graph, reduce, **terms):
@@ -59,7 +60,7 @@ def _by_one_model(graph, reduce, has_tree, terms):
     reduction = reduce(run.problem)
     run.offer(reduction.expanded(reduction.projected(run.best)))
     for component in range(run.problem.components):
-        attempt(run, _part(run, reduction, component), has_tree, 0, math.inf)
+        attempt(_part(run, reduction, component), has_tree, 0, math.inf)
     assert run.is_proven
     assert oracles.is_backbone(graph, [list(graph)[vertex] for vertex in vertices_in(run.best)])
     return run.lower_bound
@@ -99,8 +100,9 @@ def test_the_relaxation_never_passes_the_optimum(case):
     graph, terms, least = case
     for reduce in (reduced, unreduced):
         run = _poor_run(graph, **terms)
-        reduction = reduce(run.problem)
-        tighten_bounds(run, reduction, np.ones(reduction.instance.sites, bool), Budget(run, 0.05, is_clocked=False))
+        model = Model.whole(run, reduce(run.problem))
+        for bound in BOUNDS:
+            bound(model, TimeShare(run, 0.05, is_clocked=False))
         assert run.bounds.sum() <= least * (1 + 1e-9)
 
 
@@ -139,7 +141,7 @@ def test_an_error_in_a_callback_surfaces_and_proves_nothing(monkeypatch):
     monkeypatch.setattr(SeparatorFinder, "violated", fail)
     run = _poor_run(nx.grid_2d_graph(7, 7))
     with pytest.raises(ZeroDivisionError):
-        attempt(run, _part(run, unreduced(run.problem), 0), False, 0, math.inf)
+        attempt(_part(run, unreduced(run.problem), 0), False, 0, math.inf)
     assert not run.is_proven
 
 
@@ -163,7 +165,7 @@ def test_a_solve_that_was_cut_short_proves_nothing_later(has_tree, seconds, limi
     run = _poor_run(GRIDS)
     reduction = reduced(run.problem)
     for component in range(3):
-        attempt(run, _part(run, reduction, component), has_tree, 0, run.seconds + seconds, limits)
+        attempt(_part(run, reduction, component), has_tree, 0, run.seconds + seconds, limits)
     assert not any(isinstance(one, pyscipopt.Eventhdlr) and one.model is not None for one in gc.get_objects())
     bounds = run.bounds.tolist()
     gc.collect()
@@ -174,7 +176,7 @@ def test_a_solve_that_was_cut_short_proves_nothing_later(has_tree, seconds, limi
 def test_an_interrupted_solve_has_a_true_bound():
     run = _poor_run(GRIDS)
     run._callback = lambda _: True
-    attempt(run, _part(run, reduced(run.problem), 2), True, 0, math.inf)
+    attempt(_part(run, reduced(run.problem), 2), True, 0, math.inf)
     assert run.is_stopped
     assert run.bounds[2] <= GRID_OPTIMA[2]
 

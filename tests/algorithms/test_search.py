@@ -1,30 +1,36 @@
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mincds.algorithms.model import Model
 from mincds.algorithms.reductions import reduced, unreduced
-from mincds.algorithms.search.focus import Manner
+from mincds.algorithms.search.annealer import Annealer, RegionalAnnealer, cooling_at
+from mincds.algorithms.search.focus import FocusedSearch, Weighting
 from mincds.algorithms.search.forest import members
+from mincds.algorithms.search.pace import Slice
 from mincds.algorithms.search.regions import Regions
-from mincds.algorithms.search.searchers import Annealer, Focuser, RegionalAnnealer, climate_at
-from mincds.algorithms.search.state import PRICE, UNCOVERED, UNIT, prices_of
+from mincds.algorithms.search.searcher import Workers
+from mincds.algorithms.search.state import PRICE, UNCOVERED, UNIT
 from mincds.algorithms.search.trade import traded
 from mincds.kernels.rng import new_rng
 
 import oracles
 from strategies import graphs, graphs_with_terms, problem_for, rows_of, seeds, vertices_in
 
-LIVELY = climate_at(0, 100)._replace(temperature=0.6 * UNIT)
+LIVELY = cooling_at(Slice(1, 0, 100))._replace(temperature=0.6 * UNIT)
+
+
+def _model(instance, lp_values=None):
+    return Model(None, None, instance, None, lp_values=lp_values)
 
 
 def _searcher(kind, instance, seed):
-    start = instance.pruned(np.ones(instance.sites, bool))
-    manner = [Manner(0.05, 0.1, 1 + seed % 4)] if kind is Focuser else []
-    return kind(instance, start, prices_of(instance, start), new_rng(seed), *manner)
+    searcher = kind(_model(instance), instance.pruned(np.ones(instance.sites, bool)), new_rng(seed))
+    searcher.weighting = Weighting(0.05, 0.1, 1 + seed % 4)
+    return searcher
 
 
 def _check_tree(instance, forest):
@@ -50,30 +56,30 @@ def _check_coverage(instance, chosen, coverage):
     assert (coverage.loss[:-1] == loss)[~instance.fixed].all()
 
 
-def _check_demand(instance, chosen, coverage, demand):
+def _check_scores(instance, chosen, coverage, scores):
     uncovered = coverage.coverers == 0
-    assert set(demand.uncovered.items[: demand.uncovered.size[0]]) == vertices_in(uncovered)
-    assert set(demand.members.items[: demand.members.size[0]]) == vertices_in(chosen & ~instance.fixed)
-    assert demand.gain.tolist() == [(coverage.penalty * uncovered)[row].sum() for row in rows_of(instance.covers)]
-    assert demand.linked_members.tolist() == [chosen[row].sum() for row in rows_of(instance.links)]
+    assert set(scores.uncovered.items[: scores.uncovered.size[0]]) == vertices_in(uncovered)
+    assert set(scores.members.items[: scores.members.size[0]]) == vertices_in(chosen & ~instance.fixed)
+    assert scores.gain.tolist() == [(coverage.penalty * uncovered)[row].sum() for row in rows_of(instance.covers)]
+    assert scores.linked_members.tolist() == [chosen[row].sum() for row in rows_of(instance.links)]
 
 
-@given(graphs_with_terms(4, 40, connected=True), seeds, st.sampled_from([Annealer, Focuser]), st.booleans())
+@given(graphs_with_terms(4, 40, connected=True), seeds, st.sampled_from([Annealer, FocusedSearch]), st.booleans())
 def test_every_incremental_array_equals_its_recomputation(case, seed, kind, reduces):
     graph, terms = case
     reduction = (reduced if reduces else unreduced)(problem_for(graph, cost=terms["cost"], require=terms["require"]))
     instance = reduction.instance
     searcher = _searcher(kind, instance, seed)
     for sweeps in (1, 1, 2, 5, 20):
-        searcher.advance(sweeps, LIVELY)
+        searcher.anneal(sweeps, LIVELY) if kind is Annealer else searcher.advance(Slice(sweeps, 0, 100))
         state, chosen = searcher.state, members(searcher.state.forest)
         _check_tree(instance, state.forest)
         _check_coverage(instance, chosen, state.coverage)
         assert searcher.worker.tally[PRICE] == state.price[:-1][chosen].sum()
         assert searcher.worker.tally[UNCOVERED] == (state.coverage.coverers == 0).sum()
         assert not searcher.worker.relief.any()
-        if kind is Focuser:
-            _check_demand(instance, chosen, state.coverage, searcher.demand)
+        if kind is FocusedSearch:
+            _check_scores(instance, chosen, state.coverage, searcher.scores)
     assert all(oracles.is_backbone(graph, vertices_in(reduction.expanded(one))) for one in searcher.solutions())
 
 
@@ -83,9 +89,9 @@ def test_workers_in_regions_keep_the_books_right_in_any_order():
     with ThreadPoolExecutor(3) as pool:
         for mapper in (map, pool.map):
             rngs = [new_rng(0, worker) for worker in range(3)]
-            searcher = RegionalAnnealer(Regions(instance, 3), start, prices_of(instance, start), rngs, mapper)
+            searcher = RegionalAnnealer(_model(instance), start, Workers(rngs, mapper, {Regions: Regions(instance, 3)}))
             for _ in range(10):
-                searcher.advance(5, LIVELY)
+                searcher.anneal(5, LIVELY)
                 _check_tree(instance, searcher.state.forest)
             outcomes.append(members(searcher.state.forest))
             _check_coverage(instance, outcomes[-1], searcher.state.coverage)
@@ -99,23 +105,21 @@ def test_trading_regions_gives_a_solution_no_dearer_than_either(graph, seed):
     parents = []
     for offset in range(2):
         searcher = _searcher(Annealer, reduction.instance, seed + offset)
-        searcher.advance(3, LIVELY)
+        searcher.anneal(3, LIVELY)
         parents.append(searcher.solutions()[0])
     child = traded(reduction.instance, *parents)
     assert oracles.is_backbone(graph, vertices_in(reduction.expanded(child)))
     assert child.sum() <= min(parent.sum() for parent in parents)
 
 
-def test_steering_leads_annealing_to_the_promised_optimum():
-    """A ring has as many optima as it has edges, so only the promise can make the search end on this one."""
+def test_steering_leads_annealing_to_the_optimum_of_the_lp():
+    """A ring has as many optima as it has edges, so only the LP can make the search end on this one."""
     instance = unreduced(problem_for(nx.cycle_graph(12))).instance
     everything = np.ones(12, bool)
     for gap in range(0, 12, 3):
-        promised = ~np.isin(np.arange(12), [gap, instance.links.items[instance.links.starts[gap]]])
-        annealer = Annealer(
-            replace(instance, promise=promised * 1.0), everything, prices_of(instance, everything), new_rng(0)
-        )
+        wanted = ~np.isin(np.arange(12), [gap, instance.links.items[instance.links.starts[gap]]])
+        annealer = Annealer(_model(instance, wanted * 1.0), everything, new_rng(0))
         for progress in np.linspace(0, 0.8, 20):
-            annealer.advance(50, climate_at(progress, 1000)._replace(steering=3.0))
-        assert np.array_equal(annealer.solutions()[0], promised)
+            annealer.anneal(50, cooling_at(Slice(50, progress, 1000))._replace(steering=3.0))
+        assert np.array_equal(annealer.solutions()[0], wanted)
         assert annealer.worker.tally[PRICE] == annealer.state.price[:-1][members(annealer.state.forest)].sum()

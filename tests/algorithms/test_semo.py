@@ -1,7 +1,6 @@
 import math
 
 import networkx as nx
-import numba
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -12,26 +11,32 @@ from mincds.algorithms.semo import potential
 from mincds.algorithms.semo.driver import MOST_VERTICES
 from mincds.algorithms.semo.evolution import draw_flips, evolve
 from mincds.algorithms.semo.population import front, member_at, new_population
+from mincds.algorithms.semo.potential import flip, least_change
+from mincds.kernels.compiled import kernel
 from mincds.kernels.rng import below, new_rng
 
 import oracles
 from strategies import graphs, problem_for, seeds, vertices_in
 
 
-@numba.njit
+@kernel
 def _pick(rng, bound):
     return below(rng, bound)
 
 
-@numba.njit
+@kernel
+def _draw(rng, is_global, flips):
+    return draw_flips(rng, is_global, flips)
+
+
 def _flips(rng, is_global, flips):
-    return flips[: draw_flips(rng, is_global, flips)].copy()
+    return flips[: _draw(rng, is_global, flips)].copy()
 
 
-@numba.njit
+@kernel
 def _estimate_and_flip(graph, individual, vertex, scratch):
-    estimate = potential.least_change(graph, individual, vertex, scratch)
-    return estimate, potential.flip(graph, individual, vertex, scratch)
+    estimate = least_change(graph, individual, vertex, scratch)
+    return estimate, flip(graph, individual, vertex, scratch)
 
 
 def _evolved(graph, seed, is_global, slices):

@@ -21,7 +21,7 @@ def _relaxation(problem, reduction, rounds, with_islands=False):
     for _ in range(rounds):
         relaxation.improve()
         if with_islands:
-            relaxation.add_rows()
+            relaxation.add_cuts()
     return relaxation
 
 

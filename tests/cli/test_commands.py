@@ -23,13 +23,13 @@ def test_solve_then_verify(cli, write, tmp_path):
     assert record == json.loads((tmp_path / "r.json").read_text())
     assert record.keys() >= PROMISED_KEYS
     assert (done.returncode, record["size"], record["front"][-1]) == (0, 3, [2, 3])
-    assert cli("verify", "ring.txt", "r.json").stdout.startswith("valid: a backbone of 3 vertices\n")
+    assert cli("verify", "ring.txt", "r.json").stdout.startswith("valid: a backbone of 3 relays\n")
 
 
 def test_verify_names_the_faults(cli, write):
     done = cli("verify", "-", write("s.txt", "b\nd\n"), stdin="a b\nb c\nc d\nd e\ne f\n")
     assert done.returncode == 1
-    assert "undominated (1): f" in done.stdout
+    assert "without a relay beside them (1): f" in done.stdout
     assert "2 pieces" in done.stdout
 
 
@@ -46,7 +46,7 @@ def test_no_backbone_is_status_1(cli):
         (["solve", "bad.gr"], "bad.gr, line 2"),
         (["solve", "bad.gr", "--output", "nowhere/r.json"], "does not exist"),
         (["solve", "ring.txt", "--output", "ring.txt"], "it is an input"),
-        (["solve", "ring.txt", "--output", "r.sol"], "vertex numbers"),
+        (["solve", "ring.txt", "--output", "r.sol"], "node numbers"),
         (["solve", "ring.txt", "--plot", "r.bmp"], ".png, .svg, .pdf"),
         (["solve", "ring.txt", "--plot", "ring.txt"], "it is an input"),
         (["solve", "ring.txt", "--output", "r.geojson"], "no latitude and longitude"),
@@ -91,7 +91,7 @@ def test_a_missing_extra_names_its_install_command(cli, write, arguments, extra)
 def test_info(cli):
     facts = json.loads(cli("info", "-", "--json", stdin="to;from\na;b\nb;a\nc;d\n").stdout)
     assert [facts[key] for key in ("format", "vertices", "edges", "components")] == ["csv", 4, 2, 2]
-    assert "merged 1 repeated edge" in cli("info", "-", stdin="a b\nb a\n").stdout
+    assert "merged 1 repeated link" in cli("info", "-", stdin="a b\nb a\n").stdout
 
 
 def test_generate(cli, tmp_path):

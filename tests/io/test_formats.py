@@ -124,9 +124,9 @@ def test_an_archive_may_hold_a_readme_but_not_two_graphs():
     ("content", "options", "message"),
     [
         ("", {}, "empty"),
-        ("p ds 3 2\n1 2\n2", {}, "line 3: an edge needs two ends"),
-        ("p ds 3 7\n1 2\n2 3\n", {}, "7 edges declared here, but the file has 2"),
-        ("p edge 3 1\ne 1 9\n", {}, "line 2: vertex 9 is out of range"),
+        ("p ds 3 2\n1 2\n2", {}, "line 3: a link needs two ends"),
+        ("p ds 3 7\n1 2\n2 3\n", {}, "7 links declared here, but the file has 2"),
+        ("p edge 3 1\ne 1 9\n", {}, "line 2: node 9 is out of range"),
         ("source,target\na,b\nc,\n", {}, "line 3: a link needs two ends"),
         ("x,y\n1,2\nNaN,3\n", {"radius": 1}, "line 3: the x coordinate is not a number"),
         ('a,b\n"b,c\nc,d\n', {}, "line 2: a quote opens"),

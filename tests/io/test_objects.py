@@ -39,7 +39,7 @@ def test_every_form_of_a_path(graph):
 
 def test_a_small_matrix_is_not_taken_for_edges():
     assert mincds.solve(np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])).backbone == [1]
-    with pytest.raises(mincds.InputError, match="weighted edges or a matrix"):
+    with pytest.raises(mincds.InputError, match="weighted links or a matrix"):
         mincds.solve(np.array([[0, 1, 5], [2, 0, 5], [2, 3, 0]]))
     with pytest.raises(mincds.InputError, match="not a pair"):
         mincds.solve([("a", "b", "c")])

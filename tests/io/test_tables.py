@@ -124,7 +124,7 @@ def test_a_table_of_vertices(caplog):
     nodes = io.StringIO("Name;Cost;Required;Forbidden\na;1,5;yes;\nb;9;;x\nc;2;;\nd;2;;\nlone;1;;\n")
     result = mincds.solve(read("a b\nb c\nc d\nd a\n", nodes=nodes), cost="cost")
     assert (result.backbone, result.cost) == (["a", "d", "lone"], 4.5)
-    assert "1 lone vertex" in caplog.text
+    assert "1 lone node" in caplog.text
 
 
 @given(graphs(3, 20), st.sampled_from([" ", ",", "\t", " ; "]), st.sampled_from(["{}", "long name é{}", '"q{}"']))
@@ -143,7 +143,7 @@ def test_the_compiled_scanner_reads_what_the_careful_reader_does(graph, mark, na
 def test_a_table_of_vertices_needs_a_header_but_no_numbers():
     graph = read("a b\nb c\n", nodes=io.StringIO("Site plan\nid,required\na,yes\nb,\nc,\n"))
     assert graph.required.tolist() == [True, False, False]
-    with pytest.raises(mincds.InputError, match="line 1: a table of vertices needs a header"):
+    with pytest.raises(mincds.InputError, match="line 1: a table of nodes needs a header"):
         read("a b\nb c\n", nodes=io.StringIO("a,1\nb,2\n"))
 
 

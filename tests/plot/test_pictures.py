@@ -22,7 +22,7 @@ def test_the_network_is_drawn_at_its_own_positions_on_the_given_axes():
     ax = Figure().add_subplot()
     assert mincds.plot.network(graph, mincds.solve(graph, require=[1], forbid=[3]), ax) is ax
     marks = _marks(ax)
-    assert [marks[key].tolist() for key in ("backbone", "required", "forbidden")] == [
+    assert [marks[key].tolist() for key in ("relay", "required", "forbidden")] == [
         [[1, 1], [2, 4]],
         [[1, 1]],
         [[3, 9]],

@@ -11,14 +11,12 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import mincds
-from mincds.algorithms.exact.part import Part
 from mincds.algorithms.exact.proof import attempt
-from mincds.algorithms.reductions import unreduced
 from mincds.algorithms.run import Run
 from mincds.experiments.generators import generate
 
 from oracles import Network
-from strategies import graphs_with_any_terms, problem_for, seeds
+from strategies import graphs_with_any_terms, model_for, problem_for, seeds
 
 MANY = settings(max_examples=4 * settings().max_examples)
 
@@ -40,7 +38,7 @@ def _defined(case):
     """The oracle does not know the rule for rival pieces that cannot be as redundant as all together."""
     graph, terms = case
     network = Network(graph, **terms)
-    assume(not (network.has_rivals and (terms["failures"] or terms["cover"] > 1)))
+    assume(not (network.has_alternatives and (terms["failures"] or terms["cover"] > 1)))
     return graph, terms, network
 
 
@@ -56,7 +54,7 @@ def test_each_method_is_valid_and_its_bound_is_true(case, method, iterations):
         assert network.is_backbone(result.backbone)
         assert result.lower_bound <= least <= result.cost
         assert result.optimal or method != "exact"
-        assert network.has_rivals or set(result.weak_points) == network.weak_points(result.backbone)
+        assert network.has_alternatives or set(result.weak_points) == network.weak_points(result.backbone)
         assert mincds.verify(graph, result).valid
 
 
@@ -103,9 +101,8 @@ def _scip_alone(case, has_tree, limits):
     assume(network.needs and (least := network.optimum()) < math.inf)
     run = Run(problem_for(graph, **terms))
     run.offer(~run.problem.forbidden)
-    reduction = unreduced(run.problem)
     for component in range(run.problem.components):
-        attempt(run, Part(run, reduction, component, reduction.terminals(run.problem)), has_tree, 0, math.inf, limits)
+        attempt(model_for(run).part([component]), has_tree, 0, math.inf, limits)
     return run, least
 
 
@@ -119,7 +116,7 @@ def test_verify_agrees_with_the_definition(case, seed):
     verdict = mincds.verify(graph, chosen, **terms)
     assert verdict.valid == network.is_backbone(chosen)
     assert not verdict.failure or (network.breaks(chosen, verdict.failure) and verdict.cut_off)
-    if not (verdict.undominated or verdict.split or network.has_rivals):
+    if not (verdict.undominated or verdict.split or network.has_alternatives):
         assert set(verdict.weak_points) == network.weak_points(chosen)
 
 

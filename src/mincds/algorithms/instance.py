@@ -5,19 +5,35 @@ the vertices whose domination does not yet follow from the rest. A solution hold
 client, and is connected in each component.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from mincds.algorithms.construct.dead_ends import without_dead_ends
 from mincds.algorithms.construct.prune import pruned
-from mincds.kernels.lists import NONE, Lists, first_items, inverse, renamed_graph, row_count, transposed
+from mincds.kernels.lists import (
+    NONE,
+    Lists,
+    as_matrix,
+    first_items,
+    inverse,
+    renamed_graph,
+    row_count,
+    row_lengths,
+    transposed,
+)
 from mincds.model.graph import Array
+
+SPARSE_LINKS = 4.6  # per site, as in power grids and backbone networks
+_GEOMETRIC_CLUSTERING = 0.35  # A unit-disk graph has 0.59, and a sparse random one next to nothing.
+_SITES_SAMPLED, _MOST_PATHS = 100, 300_000  # enough to tell those two apart
 
 
 @dataclass(frozen=True)
 class Instance:
+    """Sites with their links, costs and clients."""
+
     links: Lists  # site -> adjacent sites
     covers: Lists  # site -> clients
     coverers: Lists  # client -> sites
@@ -25,14 +41,15 @@ class Instance:
     fixed: Array
     component: Array
     serves_all: bool = True  # Every solution dominates every site. Optional vertices break that.
-    promise: Array | None = None  # by site: its value from 0 to 1 in an LP's solution, once there is one
 
     @property
     def sites(self) -> int:
+        """The number of sites."""
         return len(self.cost)
 
     @property
     def clients(self) -> int:
+        """The number of clients."""
         return row_count(self.coverers)
 
     @property
@@ -42,6 +59,7 @@ class Instance:
 
     @property
     def clients_per_site(self) -> float:
+        """How many clients a site covers on average."""
         return len(self.covers.items) / self.sites
 
     @property
@@ -51,13 +69,35 @@ class Instance:
 
     @cached_property
     def is_connected(self) -> bool:
+        """Whether it has one component."""
         return bool(self.component.min() == self.component.max())
 
+    @property
+    def links_per_site(self) -> float:
+        """The mean degree."""
+        return len(self.links.items) / self.sites
+
+    @cached_property
+    def is_geometric(self) -> bool:
+        """Whether many paths of two links close into triangles, as they do where links follow from positions."""
+        links, sample = (
+            as_matrix(self.links, self.sites),
+            np.arange(0, self.sites, max(1, self.sites // _SITES_SAMPLED)),
+        )
+        paths = links[sample] @ (row_lengths(self.links) - 1)
+        kept = max(1, np.count_nonzero(np.cumsum(paths) <= _MOST_PATHS))
+        near = links[sample[:kept]]
+        return bool((near @ links).multiply(near).sum() / max(paths[:kept].sum(), 1) >= _GEOMETRIC_CLUSTERING)
+
     def cost_of(self, chosen: Array) -> float:
+        """The cost of a set of sites."""
         return float(self.cost[chosen].sum())
 
     def pruned(self, chosen: Array) -> Array:
-        """With optional sites, a member that leaves may turn a cut vertex into a dead end, so one pass is too few."""
+        """The solution less every site that can go.
+
+        With optional sites, a member that leaves may turn a cut vertex into a dead end, so one pass is too few.
+        """
         while True:
             before = (
                 chosen
@@ -92,5 +132,4 @@ class Instance:
         if len(sites) == self.sites:
             return self
         new_site = inverse(sites, self.sites)
-        part = self.renamed(new_site, new_site[first_items(self.coverers)] != NONE)
-        return part if self.promise is None else replace(part, promise=self.promise[sites])
+        return self.renamed(new_site, new_site[first_items(self.coverers)] != NONE)

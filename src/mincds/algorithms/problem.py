@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _PRECISION, _SOLVER_TOLERANCE = 1e-14, 1e-6
 _LEAST_SIZE_TO_REORDER, _DEEP = 200_000, 100
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Problem:
     """Find the cheapest backbone of each component. All vertices that are not forbidden together form one."""
 
@@ -30,36 +31,34 @@ class Problem:
     failures: int = 0
     cover: int = 1
     hop_limit: int | None = None  # to the wire, or else between all that need service
-    rivals: Array | None = None  # by component: its group, of which only the cheapest gets a backbone
+    alternatives: Array | None = None  # by component: its group, of which only the cheapest gets a backbone
+    constraints: tuple[Any, ...] = ()  # the classes of `Constraint` that apply
+    nodes: Array | None = None  # by vertex: its place in the user's graph
 
     @cached_property
     def needs(self) -> Array:
+        """The mask of the vertices that need service."""
         return np.ones(self.size, bool) if self.optional is None else ~self.optional
 
     @property
     def forced(self) -> Array:
+        """The mask of the vertices that every backbone is known to hold."""
         return self.required if self.critical is None else self.required | self.critical
 
     @property
-    def is_strict(self) -> bool:
+    def is_constrained(self) -> bool:
         """Whether it asks for more than a connected set that covers those in need."""
-        return self.is_redundant or self.hop_limit is not None
-
-    @property
-    def is_redundant(self) -> bool:
-        return self.failures > 0 or self.cover > 1
-
-    @property
-    def limits_hops_to_wire(self) -> bool:
-        return self.hop_limit is not None and self.wire != NONE
+        return bool(self.constraints)
 
     @cached_property
     def relaxed(self) -> "Problem":
-        return replace(self, failures=0, cover=1, hop_limit=None) if self.is_strict else self
+        """The same problem without its constraints."""
+        return replace(self, failures=0, cover=1, hop_limit=None, constraints=()) if self.is_constrained else self
 
     @cached_property
     def group(self) -> Array:
-        return np.arange(self.components) if self.rivals is None else self.rivals
+        """By component: its group of alternatives."""
+        return np.arange(self.components) if self.alternatives is None else self.alternatives
 
     def one_in_each_component(self, among: Array, merit: Array | None = None) -> Array:
         """Of the marked vertices: the first, or that of the highest merit."""
@@ -68,35 +67,38 @@ class Problem:
         return vertices[np.unique(self.component[vertices], return_index=True)[1]]
 
     def winners(self, chosen: Array) -> Array:
-        """The backbone without the components that a rival beats."""
-        if self.rivals is None:
+        """The backbone without the components that an alternative beats."""
+        if self.alternatives is None:
             return chosen
         by_cost = np.argsort(self.cost_by_component(chosen), kind="stable")
-        return chosen & np.isin(self.component, by_cost[np.unique(self.rivals[by_cost], return_index=True)[1]])
+        return chosen & np.isin(self.component, by_cost[np.unique(self.alternatives[by_cost], return_index=True)[1]])
 
     def total(self, bounds: Array) -> float:
+        """A bound for the whole, from one for each component."""
         least = np.full(self.group.max() + 1, np.inf)
         np.minimum.at(least, self.group, bounds)
         return float(least.sum())
 
     def on(self, vertices: Array) -> "Problem":
-        """Whole components, with their vertices in this order. Rivals are not kept."""
-        new, arrays = inverse(vertices, self.size), ("cost", "required", "forbidden", "optional", "critical")
+        """Whole components, with their vertices in this order. Alternatives are not kept."""
+        new, arrays = inverse(vertices, self.size), ("cost", "required", "forbidden", "optional", "critical", "nodes")
         return replace(
             self,
             graph=permuted(self.graph, vertices),
             component=np.unique(self.component[vertices], return_inverse=True)[1].astype(np.int32),
             wire=NONE if self.wire == NONE else int(new[self.wire]),
-            rivals=None,
+            alternatives=None,
             **{key: getattr(self, key)[vertices] for key in arrays if getattr(self, key) is not None},
         )
 
     @property
     def size(self) -> int:
+        """The number of vertices, with the wire."""
         return len(self.cost)
 
     @cached_property
     def components(self) -> int:
+        """The number of components."""
         return int(self.component.max()) + 1
 
     @cached_property
@@ -122,12 +124,15 @@ class Problem:
 
     @cached_property
     def whole_costs(self) -> bool:
+        """Whether all costs are whole numbers."""
         return bool(np.all(self.cost == np.floor(self.cost)))
 
     def cost_of(self, chosen: Array) -> float:
+        """The cost of a set."""
         return float(self.cost[chosen].sum())
 
     def cost_by_component(self, chosen: Array) -> Array:
+        """The cost of a set within each component."""
         return np.bincount(self.component[chosen], self.cost[chosen], self.components).astype(float)
 
     def cheaper_by_component(self, chosen: Array, other: Array) -> Array:
@@ -136,24 +141,28 @@ class Problem:
         return np.where(other_wins[self.component], other, chosen)
 
     def rounded_up(self, bounds: Array) -> Array:
-        """With whole costs the optimum is a multiple of their common divisor, so a bound rises to the next one."""
-        if not self.grain:
+        """The bounds, rounded up where that is sound.
+
+        With whole costs the optimum is a multiple of their common divisor, so a bound rises to the next one.
+        """
+        if not self.divisor:
             return bounds
-        grains = bounds / self.grain
-        slack = np.maximum(np.minimum(TOLERANCE * grains, 0.25), _PRECISION * grains)
-        return np.ceil(grains - slack) * self.grain
+        multiples = bounds / self.divisor
+        slack = np.maximum(np.minimum(TOLERANCE * multiples, 0.25), _PRECISION * multiples)
+        return np.ceil(multiples - slack) * self.divisor
 
     @cached_property
-    def grain(self) -> float:
-        return grain_of(self.cost)
+    def divisor(self) -> float:
+        """The greatest common divisor of the costs, or 0."""
+        return cost_divisor(self.cost)
 
     def undercuts(self, cost: Array, bounds: Array) -> Array:
         """Whether a cost lies below a bound by more than rounding or SCIP's tolerances can explain."""
-        slack = np.maximum(0.5, _PRECISION * bounds) if self.grain else _SOLVER_TOLERANCE * bounds
+        slack = np.maximum(0.5, _PRECISION * bounds) if self.divisor else _SOLVER_TOLERANCE * bounds
         return cost < bounds - slack
 
 
-def grain_of(cost: Array) -> float:
+def cost_divisor(cost: Array) -> float:
     """The greatest common divisor of whole costs; 0 if they are not whole, or too large to be exact."""
     highest = cost.max(initial=0)
     if highest >= 2**53 or not np.all(cost == np.floor(cost)):

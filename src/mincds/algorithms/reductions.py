@@ -48,7 +48,7 @@ class Reduction:
 
     instance: Instance
     site_of: Array  # by vertex; NONE if it is ruled out
-    stand_in: Array  # by vertex: its site, or one that can take its place in any backbone
+    substitute: Array  # by vertex: its site, or one that can take its place in any backbone
 
     @cached_property
     def vertices(self) -> Array:
@@ -57,6 +57,7 @@ class Reduction:
         return kept[inverse(self.site_of[kept], self.instance.sites)]
 
     def expanded(self, chosen: Array) -> Array:
+        """A set of sites as a set of vertices."""
         return np.append(chosen, False)[self.site_of]
 
     def terminals(self, problem: Problem) -> Lists:
@@ -66,18 +67,19 @@ class Reduction:
         """
         closed, fixed = with_self(problem.graph), np.flatnonzero(self.instance.fixed)
         is_open = problem.needs & (count_items(closed, self.expanded(self.instance.fixed), problem.size) == 0)
-        order = np.flatnonzero(is_open)[np.argsort(self.stand_in[is_open], kind="stable")]
+        order = np.flatnonzero(is_open)[np.argsort(self.substitute[is_open], kind="stable")]
         coverers = transposed(closed, self.site_of, inverse(order, problem.size))
         return concatenated(make_lists(np.arange(len(fixed) + 1), fixed), coverers)
 
     def projected(self, backbone: Array) -> Array:
         """A solution of the instance that costs no more than the backbone."""
         chosen = self.instance.fixed.copy()
-        chosen[self.stand_in[backbone]] = True
+        chosen[self.substitute[backbone]] = True
         return chosen
 
 
 def reduced(problem: Problem, may_go_on: Callable[[], bool] = lambda: True) -> Reduction:
+    """The problem's instance after rounds of the rules, for as long as they shrink it."""
     reduction = unreduced(problem if problem.optional is None else replace(problem, required=problem.forced))
     for _ in range(_MOST_ROUNDS):
         if not may_go_on():
@@ -90,7 +92,10 @@ def reduced(problem: Problem, may_go_on: Callable[[], bool] = lambda: True) -> R
 
 
 def unreduced(problem: Problem) -> Reduction:
-    """Sites in breadth-first order: neighbours are near in memory, and a range of sites is a region of the graph."""
+    """The problem as an instance, with no rule applied.
+
+    Sites in breadth-first order: neighbours are near in memory, and a range of sites is a region of the graph.
+    """
     order = problem.deep_trees.order
     site_of = inverse(order, problem.size)
     if problem.forbidden.any() or problem.optional is not None:
@@ -109,33 +114,33 @@ def unreduced(problem: Problem) -> Reduction:
 def _one_round(reduction: Reduction) -> Reduction:
     instance = replace(reduction.instance, fixed=_forced_sites(reduction.instance))
     needed = count_items(instance.covers, instance.fixed, instance.clients) == 0
-    stand_in = np.arange(instance.sites, dtype=np.int32)
-    shrinking = _Shrinking(instance.links, instance.covers, instance.coverers, stand_in, needed)
+    substitute = np.arange(instance.sites, dtype=np.int32)
+    shrinking = _Shrinking(instance.links, instance.covers, instance.coverers, substitute, needed)
     _rule_out_sites(shrinking, np.where(instance.fixed, -1.0, instance.cost), instance.fixed)
     _drop_implied_clients(shrinking)
-    stand_in = _at_chain_ends(stand_in)
-    new_site = _merged_numbering(instance, stand_in == np.arange(instance.sites))
+    substitute = _at_chain_ends(substitute)
+    new_site = _merged_numbering(instance, substitute == np.arange(instance.sites))
     return Reduction(
         instance.renamed(new_site, needed),
         np.append(new_site, np.int32(NONE))[reduction.site_of],
-        np.append(new_site[stand_in], np.int32(NONE))[reduction.stand_in],
+        np.append(new_site[substitute], np.int32(NONE))[reduction.substitute],
     )
 
 
-def stand_ins(instance: Instance) -> Array:
+def substitutes(instance: Instance) -> Array:
     """By rule 3 alone, which also keeps every route as short. By site: itself, or one that can take its place."""
-    stand_in = np.arange(instance.sites, dtype=np.int32)
+    substitute = np.arange(instance.sites, dtype=np.int32)
     shrinking = _Shrinking(
-        instance.links, instance.covers, instance.coverers, stand_in, np.ones(instance.clients, bool)
+        instance.links, instance.covers, instance.coverers, substitute, np.ones(instance.clients, bool)
     )
     _rule_out_sites(shrinking, np.where(instance.fixed, -1.0, instance.cost), instance.fixed)
-    return _at_chain_ends(stand_in)
+    return _at_chain_ends(substitute)
 
 
-def _at_chain_ends(stand_in: Array) -> Array:
-    while not np.array_equal(further := stand_in[stand_in], stand_in):
-        stand_in = further
-    return stand_in
+def _at_chain_ends(substitute: Array) -> Array:
+    while not np.array_equal(further := substitute[substitute], substitute):
+        substitute = further
+    return substitute
 
 
 def _forced_sites(instance: Instance) -> Array:
@@ -154,7 +159,7 @@ class _Shrinking(NamedTuple):
     links: Lists
     covers: Lists
     coverers: Lists
-    stand_in: Array  # a site's own index while it is alive
+    substitute: Array  # a site's own index while it is alive
     needed: Array  # by client
 
 
@@ -163,27 +168,27 @@ def _rule_out_sites(state: _Shrinking, price: Array, fixed: Array) -> None:
     """Sites go one at a time, so of two twins one stays."""
     for site in range(len(price)):
         probes = 0 if fixed[site] else max(_LEAST_PROBES, _PROBES_PER_ITEM * length(state.links, site))
-        for rival in row(state.links, site):
+        for other in row(state.links, site):
             if probes <= 0:
                 break
-            if state.stand_in[rival] == rival and price[rival] <= price[site]:
-                can_replace, used = _can_replace(state, rival, site)
+            if state.substitute[other] == other and price[other] <= price[site]:
+                can_replace, used = _can_replace(state, other, site)
                 probes -= used
                 if can_replace:
-                    state.stand_in[site] = rival
+                    state.substitute[site] = other
                     break
 
 
 @helper
-def _can_replace(state: _Shrinking, rival: int, site: int) -> tuple[bool, int]:
+def _can_replace(state: _Shrinking, other: int, site: int) -> tuple[bool, int]:
     probes = 0
     for linked in row(state.links, site):
         probes += 1
-        if linked != rival and state.stand_in[linked] == linked and not holds(state.links, rival, linked):
+        if linked != other and state.substitute[linked] == linked and not holds(state.links, other, linked):
             return False, probes
     for client in row(state.covers, site):
         probes += 1
-        if state.needed[client] and not holds(state.covers, rival, client):
+        if state.needed[client] and not holds(state.covers, other, client):
             return False, probes
     return True, probes
 
@@ -209,7 +214,7 @@ def _narrowest_coverer(state: _Shrinking, client: int) -> int:
     """Every client that this one implies shares each of its sites, so the shortest list will do."""
     best = NONE
     for site in row(state.coverers, client):
-        if state.stand_in[site] == site and (best == NONE or length(state.covers, site) < length(state.covers, best)):
+        if state.substitute[site] == site and (best == NONE or length(state.covers, site) < length(state.covers, best)):
             best = site
     return best
 
@@ -219,6 +224,6 @@ def _implies(state: _Shrinking, client: int, other: int) -> tuple[bool, int]:
     probes = 0
     for site in row(state.coverers, client):
         probes += 1
-        if state.stand_in[site] == site and not holds(state.coverers, other, site):
+        if state.substitute[site] == site and not holds(state.coverers, other, site):
             return False, probes
     return True, probes

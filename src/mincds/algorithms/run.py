@@ -15,7 +15,7 @@ from mincds.model.result import Progress
 
 
 class Stopped(Exception):
-    """Unwinds a run that has been told to stop and has nothing more to hand in."""
+    """Unwinds a run that has been told to stop and has nothing more to report."""
 
 
 class Run:
@@ -30,7 +30,7 @@ class Run:
     ) -> None:
         self.problem = problem
         self.best: Array | None = None  # a backbone of every component
-        self.answer: Array | None = None  # the same, less the components that a rival beats
+        self.answer: Array | None = None  # the same, less the components that an alternative beats
         self.bounds = np.zeros(problem.components)
         self.history: list[Progress] = []
         self.iterations = 0
@@ -48,22 +48,36 @@ class Run:
 
     @property
     def seconds(self) -> float:
+        """What its clock shows."""
         return clock.now() - self._began
 
     @property
     def seconds_left(self) -> float:
+        """The time until its limit."""
         return self.time_limit - self.seconds
 
     @property
     def is_stopped(self) -> bool:
+        """Whether the caller has told it to stop."""
         return self.stop_requested
 
     @property
     def should_stop(self) -> bool:
+        """Whether it is stopped or out of time."""
         return self.is_stopped or self.seconds_left <= 0
 
     @property
+    def is_finished(self) -> bool:
+        """Whether there is no need or no time to go on."""
+        return self.is_proven or self.should_stop
+
+    def after(self, share: float) -> float:
+        """What its clock will show once this share of the time left has passed."""
+        return self.seconds + share * self.seconds_left
+
+    @property
     def may_be_cut_short(self) -> bool:
+        """Whether it has an answer that the time limit can take as it is."""
         return self.answer is not None and not self.waits_for_the_end
 
     @property
@@ -75,21 +89,30 @@ class Run:
 
     @property
     def is_proven(self) -> bool:
+        """Whether the answer is known to be least."""
         return self.answer is not None and bool(self.is_settled.all())
 
     @property
     def lower_bound(self) -> float:
+        """The bound for the whole problem."""
         return (
             self.problem.cost_of(self.answer)
             if self.answer is not None and self.is_proven
             else self.problem.total(self.bounds)
         )
 
+    @property
+    def gap(self) -> float:
+        """The share of the best backbone's cost that the bound leaves unproven."""
+        return 1 - self.lower_bound / (self.history[-1].cost or 1)
+
     def poll(self) -> None:
+        """Ends the algorithm, by raising, if the run is stopped."""
         if self.is_stopped:
             raise Stopped
 
     def count(self, iterations: int) -> None:
+        """Adds to the iterations done."""
         self.iterations += iterations
 
     def offer(self, backbone: Array) -> None:
@@ -110,7 +133,7 @@ class Run:
                 self._report()
 
     def delegate(self, problem: Problem, report: Callable[["Run"], None]) -> "Run":
-        """A run on the same graph and clock, with other terms. `report` passes its news on, until this run closes."""
+        """A run on the same graph and clock with other terms. `report` passes each change on until this one closes."""
         return _Delegate(self, problem, report)
 
     def adopt(self, answer: Array) -> None:
@@ -123,7 +146,7 @@ class Run:
         return self._lock
 
     def close(self) -> None:
-        """From here on nothing changes, even if the algorithm's thread has yet to notice."""
+        """Ends the run. From here on nothing changes, even if the algorithm's thread has yet to notice."""
         self.stop_requested = True
         with self._lock:
             self._closed = True
@@ -160,11 +183,12 @@ class _Delegate(Run):
 
     @property
     def is_stopped(self) -> bool:
-        return self._principal.is_stopped
+        return self.stop_requested or self._principal.is_stopped
 
     def count(self, iterations: int) -> None:
         self._principal.count(iterations)
 
     def _report(self) -> None:
-        if not self._principal._closed:
+        if self.answer is not None and not self._principal._closed:
+            self.history = [Progress(self.seconds, 0, self.problem.cost_of(self.answer), self.lower_bound)]
             self._pass_on(self)

@@ -45,6 +45,7 @@ def _start(
 
 
 def main() -> None:
+    """Runs the program, and exits with its status."""
     unwind_on_stop_signals()
     # No step here gains from threads in BLAS, and starting them slows every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -28,6 +28,8 @@ _SECONDS_BETWEEN_CHECKPOINTS = 10
 
 @dataclass
 class Files:
+    """The options of `solve` that name what it writes."""
+
     output: Annotated[
         list[Path] | None,
         Option(
@@ -56,10 +58,12 @@ class Files:
 
     @property
     def results(self) -> list[Path]:
+        """The files that get the result."""
         return [*(self.output or ()), *filter(None, [self.checkpoint])]
 
 
 def check_files(files: Files, inputs: list[str | None]) -> None:
+    """Refuses, before the graph is read, what could not be written."""
     from mincds.io.writers.atomic import check_not_an_input
     from mincds.io.writers.results import check_output
     from mincds.plans.routing import check_assignment
@@ -99,6 +103,7 @@ def check_plots(paths: list[Path] | None, tiles: str | None, inputs: list[str | 
 
 
 def check_files_suit(files: Files, terms: "Terms", method: str) -> None:
+    """Refuses, before the run, what could not be written for this graph."""
     from mincds.io.writers.results import check_output
     from mincds.model.names import NameIndex
     from mincds.plans.routing import check_root
@@ -113,11 +118,13 @@ def check_files_suit(files: Files, terms: "Terms", method: str) -> None:
 
 
 class Checkpoints:
+    """Writes the best result so far now and then."""
+
     def __init__(self, path: Path | None) -> None:
         self._path, self._written_at, self._changes_written = path, -math.inf, 0
 
     def look(self, changes: int, so_far: Callable[[], "Result"]) -> None:
-        """`changes` counts the run's improvements."""
+        """Writes the checkpoint if one is due. `changes` counts the run's improvements."""
         from mincds.api import write_result
 
         is_due = time.monotonic() - self._written_at >= _SECONDS_BETWEEN_CHECKPOINTS
@@ -131,6 +138,7 @@ class Checkpoints:
 
 
 def write_files(files: Files, graph: "Graph", result: "Result", plan: Callable[["Graph"], "Plan"]) -> bool:
+    """Writes each file, and tells whether all were written."""
     from mincds.io.writers.results import write_file
 
     is_written = True

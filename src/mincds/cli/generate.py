@@ -12,7 +12,7 @@ from mincds.model.text import counted, printable
 
 def generate(
     model: Annotated[str, Argument(metavar="ba|er|udg", help="Barabási-Albert, Erdős-Rényi or unit disk.")],
-    vertices: Annotated[int, Argument(metavar="N", help="The number of vertices.")],
+    vertices: Annotated[int, Argument(metavar="N", help="The number of nodes.")],
     *,
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="The extension sets the format.")],
     seed: Seed = 0,
@@ -28,4 +28,4 @@ def generate(
     with working("generating", output):
         graph = generators.generate(model, vertices, seed, degree)
         write_graph(graph, output)
-    show(f"{printable(output)}: {counted(graph.vertices, 'vertex')}, {counted(graph.edges, 'edge')}")
+    show(f"{printable(output)}: {counted(graph.vertices, 'node')}, {counted(graph.edges, 'link')}")

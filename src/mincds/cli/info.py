@@ -96,7 +96,10 @@ def _lines(facts: dict[str, Any]) -> list[str]:
         "connecting_radius": radius and f"{rounded_up(radius):,.10g}{unit}",
         **dict.fromkeys(("attributes", "node_values", "link_values", "notices", "command")),
     }
-    lines = [f"{key.replace('_', ' ')}: {value}" for key, value in shown.items() if value not in (None, "")]
+    words = {"vertices": "nodes", "edges": "links"}
+    lines = [
+        f"{words.get(key, key.replace('_', ' '))}: {value}" for key, value in shown.items() if value not in (None, "")
+    ]
     for owner in ("node", "link"):
         if attributes := facts[f"{owner}_values"]:
             lines += [f"{owner} attributes:", *(f"  {key}: {values}" for key, values in attributes.items())]

@@ -37,6 +37,8 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Da
 
 @dataclass
 class Effort:
+    """The options that say how long a method works, and from where."""
+
     time_limit: Annotated[
         float | None, Option(metavar="SECONDS", rich_help_panel=EFFORT, help="From when the graph is in memory.")
     ] = None
@@ -125,6 +127,7 @@ class ByTopic(TyperCommand):
     """Groups the help by topic. Typer does that only through Rich, whose import would double the time of `--help`."""
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Writes a section for each topic."""
         topics: dict[str, list[tuple[str, str]]] = {
             key: [] for key in ("Arguments", READING, TERMS, EFFORT, OUTPUT, "Options")
         }

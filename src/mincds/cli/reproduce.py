@@ -15,7 +15,7 @@ def reproduce(
     *,
     output: Annotated[Path, Option("--output", "-o", metavar="DIR", help="For the figures, data and report.")],
     quick: Annotated[bool, Option("--quick", help="Fewer and smaller graphs.")] = False,
-    sizes: Annotated[str | None, Option(metavar="N,N", help="The numbers of vertices.")] = None,
+    sizes: Annotated[str | None, Option(metavar="N,N", help="The numbers of nodes.")] = None,
     graphs: Annotated[int | None, Option(metavar="N", help="Graphs of each model and size.")] = None,
     exact_seconds: Annotated[float | None, Option(metavar="SECONDS", help="For the proof on each graph.")] = None,
     seed: Seed = 0,

@@ -13,7 +13,10 @@ def stop_signals() -> list[signal.Signals]:
 
 
 def unwind_on_stop_signals() -> None:
-    """Also in a background job, which a shell starts with SIGINT ignored."""
+    """Makes each of the signals raise `KeyboardInterrupt`.
+
+    Also in a background job, which a shell starts with SIGINT ignored.
+    """
     for number in stop_signals():
         signal.signal(number, _unwind)
 
@@ -24,10 +27,11 @@ def _unwind(number: int, _: object) -> None:
 
 
 def was_asked_to_stop() -> bool:
+    """Whether any of the signals has come."""
     return bool(_received)
 
 
 def ignore_stop_signals() -> None:
-    """For a program that is on its way out, where only a traceback could come of them."""
+    """Ignores the signals. For a program that is on its way out, where only a traceback could come of them."""
     for number in stop_signals():
         signal.signal(number, signal.SIG_IGN)

@@ -26,6 +26,7 @@ class _NoticeHandler(logging.Handler):
 
 
 def show_notices() -> None:
+    """Sends notices to standard error."""
     notices.handlers, notices.propagate = [_NoticeHandler()], False
     notices.setLevel(logging.WARNING)
 
@@ -36,6 +37,7 @@ def set_quiet(quiet: bool) -> None:
 
 
 def complain(error: object) -> None:
+    """Prints an error."""
     _tell(f"error: {printable(with_flags(error))}")
 
 

@@ -15,7 +15,7 @@ from mincds.model.terms.declaration import TermOptions
 
 def verify(
     graph_file: GraphFile,
-    solution: Annotated[str, Argument(metavar="SOLUTION", help="A file that solve wrote, or a list of vertices.")],
+    solution: Annotated[str, Argument(metavar="SOLUTION", help="A file that solve wrote, or a list of nodes.")],
     *,
     terms: TermOptions,
     as_json: AsJson = False,

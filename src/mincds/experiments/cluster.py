@@ -49,6 +49,8 @@ def _shipped_functions(version: str) -> tuple[Callable[..., Any], Callable[..., 
 
 
 class ClusterPool:
+    """Runs jobs on a Dask cluster."""
+
     def __init__(self, address: str) -> None:
         self._address = printable(address)
         self._fault, self._run = _shipped_functions(mincds.__version__)
@@ -92,7 +94,7 @@ class ClusterPool:
                 raise InputError(f"the Dask worker at {worker} {problem}")
 
     def capacity(self) -> int:
-        """Also notices when the scheduler has gone."""
+        """How many jobs it runs at once. Also notices when the scheduler has gone."""
         if time.monotonic() - self._checked_at > _SECONDS_BETWEEN_CHECKS:
             self._checked_at = time.monotonic()
             workers = self._ask(lambda: self._client.scheduler.ncores())
@@ -105,6 +107,7 @@ class ClusterPool:
         return max(_LEAST_JOBS, _JOBS_PER_THREAD * self._threads)
 
     def submit(self, parcel: bytes, options: Options, deliver: Callable[[Callable[[], Outcome]], None]) -> None:
+        """Starts a job."""
         if self._client.status != "running":
             raise self._lost()
         if parcel is not self._parcel:
@@ -133,6 +136,7 @@ class ClusterPool:
         return InputError(f"lost the Dask scheduler at {self._address}; the same command goes on from here")
 
     def close(self) -> None:
+        """Cancels what is left, and disconnects."""
         logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         try:
             self._client.close(timeout=_CONNECT_SECONDS)

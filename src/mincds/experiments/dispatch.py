@@ -19,16 +19,21 @@ _TICK_SECONDS = 0.25
 
 
 class Pool(Protocol):
+    """Whatever runs jobs: local processes, or a cluster."""
+
     def capacity(self) -> int:
         """How many jobs to keep in flight."""
 
     def submit(self, parcel: bytes, options: Options, deliver: Callable[[Callable[[], Outcome]], None]) -> None:
-        """When the job ends, `deliver` is handed, in any thread, a function that fetches its outcome."""
+        """Starts a job. When the job ends, `deliver` is handed, in any thread, a function that fetches its outcome."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Ends all jobs."""
 
 
 class Dispatch:
+    """Feeds a pool with the jobs of a batch, and records their outcomes."""
+
     def __init__(self, pool: Pool, store: Store, total: int, pending: list[Key], progress: Watcher | None) -> None:
         self.left = len(pending)
         self._pool, self._store, self._total, self._pending, self._progress = pool, store, total, pending, progress

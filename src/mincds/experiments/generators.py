@@ -20,6 +20,7 @@ _LEAST_DEGREE = 5  # A sparser unit-disk graph has no giant component for the st
 
 
 def generate(model: str, vertices: int, seed: int = 0, degree: float = DEFAULT_DEGREE) -> Graph:
+    """A connected random graph of the model ba, er or udg."""
     if model not in MODELS:
         raise InputError(f"there is no model {quoted(model)}; the models: {listed(MODELS)}")
     whole_number(vertices, f"N for {model}", _RING if model == "ba" else 2)
@@ -27,7 +28,7 @@ def generate(model: str, vertices: int, seed: int = 0, degree: float = DEFAULT_D
         raise InputError(f"--degree must be at least {_LEAST_DEGREE}, or the graph falls apart")
     mean_degree = {"ba": 4, "er": math.log(vertices), "udg": min(degree, vertices)}[model]
     if vertices > DEFAULT_LIMITS["vertices"] or vertices * mean_degree / 2 > DEFAULT_LIMITS["edges"]:
-        raise LimitError(f"the limit is {DEFAULT_LIMITS['vertices']:,} vertices and {DEFAULT_LIMITS['edges']:,} edges")
+        raise LimitError(f"the limit is {DEFAULT_LIMITS['vertices']:,} nodes and {DEFAULT_LIMITS['edges']:,} links")
     rng = np.random.default_rng(whole_number(seed, "--seed", 0))
     if model == "udg":
         return _unit_disk(vertices, mean_degree if degree == math.inf else degree, rng)

@@ -45,7 +45,7 @@ def _files_in(folder: Path, output: Path) -> dict[Path, str]:
 
 
 def digest(path: str | os.PathLike[str]) -> str | None:
-    """None for a file that cannot be read; its runs will record why."""
+    """A file's SHA-256. None for a file that cannot be read; its runs will record why."""
     try:
         with Path(path).open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()

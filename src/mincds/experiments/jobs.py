@@ -11,6 +11,8 @@ from mincds.model.terms.request import Terms
 
 
 class Key(NamedTuple):
+    """What tells one run of a batch from the others."""
+
     graph: str
     method: str  # as the user wrote it, perhaps with a budget
     seed: int
@@ -34,6 +36,7 @@ def _unpacked(parcel: bytes) -> tuple[Terms, str | Sequence[Hashable] | None]:
 
 
 def run_job(parcel: bytes, options: Options) -> Outcome:
+    """Solves one job, in a worker."""
     from mincds.solving.solver import solve_terms
 
     terms, start = _unpacked(parcel)

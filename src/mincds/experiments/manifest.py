@@ -19,7 +19,10 @@ FILE_NAME = "manifest.json"
 
 @dataclass(kw_only=True)
 class Manifest:
-    """`inputs` maps a graph's name to its `path`, relative to the folder, and its `sha256`."""
+    """What a batch was begun with.
+
+    `inputs` maps a graph's name to its `path`, relative to the folder, and its `sha256`.
+    """
 
     format_version: int = FORMAT_VERSION
     package_version: str = mincds.__version__
@@ -29,6 +32,7 @@ class Manifest:
     inputs: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def save(self, folder: Path) -> None:
+        """Writes it into the batch's folder."""
         with replacing(folder / FILE_NAME) as stream:
             stream.write(json.dumps(asdict(self), indent=2) + "\n")
 
@@ -49,6 +53,7 @@ def load_manifest(folder: Path) -> Manifest | None:
 
 
 def check_options(manifest: Manifest, options: dict[str, Any], folder: Path) -> None:
+    """Refuses options that differ from those that the batch was begun with."""
     for key in sorted(manifest.options.keys() | options.keys()):
         if manifest.options.get(key) != options.get(key):
             before, now = (quoted(side[key]) if key in side else "not set" for side in (manifest.options, options))

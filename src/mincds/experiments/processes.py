@@ -39,6 +39,8 @@ class _Process:
 
 
 class LocalPool:
+    """Runs jobs in processes on this machine."""
+
     def __init__(self, workers: int) -> None:
         self._workers, self._is_closed = workers, False
         self._threads = ThreadPoolExecutor(workers)
@@ -46,9 +48,11 @@ class LocalPool:
         self._started: list[_Process] = []
 
     def capacity(self) -> int:
+        """How many jobs it runs at once."""
         return 2 * self._workers  # One job running and one waiting, so that no worker waits for the disk.
 
     def submit(self, parcel: bytes, options: Options, deliver: Callable[[Callable[[], Outcome]], None]) -> None:
+        """Starts a job."""
         self._threads.submit(self._run, parcel, options).add_done_callback(lambda future: deliver(future.result))
 
     def _run(self, parcel: bytes, options: Options) -> Outcome:
@@ -64,6 +68,7 @@ class LocalPool:
         return outcome
 
     def close(self) -> None:
+        """Ends the processes."""
         self._is_closed = True
         self._threads.shutdown(wait=False, cancel_futures=True)
         for process in self._started:

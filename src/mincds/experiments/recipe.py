@@ -25,6 +25,8 @@ _EFFORT = ("time_limit", "iterations", "least_change")
 
 
 class Recipe:
+    """The options that all runs of a batch share."""
+
     def __init__(self, methods: Iterable[str], options: dict[str, Any]) -> None:
         checked_counts(options)
         parse_conditions(options.get("where"))
@@ -37,6 +39,7 @@ class Recipe:
         self.record = {key: _recorded(key, value) for key, value in sorted(checked.items()) if _matters(key, value)}
 
     def parcel(self, path: Path) -> bytes:
+        """What a worker needs to read and pose one graph."""
         terms = terms_to_solve(read_graph(path, **self._among(_READING)), self._among(_TERMS))
         return packed(terms, start_for(self._options.get("start"), terms.graph))
 

@@ -55,6 +55,7 @@ def result_path(key: Key) -> str:
 
 
 def csv_text(rows: Iterable[Row], columns: Sequence[str], with_header: bool = True) -> str:
+    """Rows as the text of a table."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows([columns] if with_header else [])
@@ -93,6 +94,8 @@ def _row(key: Key, outcome: Outcome) -> Row:
 
 
 class Store:
+    """The folder of a batch: its results, and the table of runs."""
+
     def __init__(self, folder: Path) -> None:
         self.folder, self.table = folder, folder / "runs.csv"
         lines = self.table.read_text("utf-8", "replace").split("\n")[1:-1] if self.table.exists() else []
@@ -110,6 +113,7 @@ class Store:
         return left
 
     def has_results(self, graph: str) -> bool:
+        """Whether any run has been recorded."""
         return any((self.folder / result_path(Key(graph, "", 0))).parent.glob("*.json"))
 
     def _is_done(self, key: Key) -> bool:
@@ -122,6 +126,7 @@ class Store:
             return False
 
     def record(self, key: Key, outcome: Outcome) -> None:
+        """Keeps the outcome of one run."""
         row, path = _row(key, outcome), self.folder / result_path(key)
         try:
             if outcome.result is not None:

@@ -29,16 +29,18 @@ _SHOWN_ROWS = 40
 
 @dataclass(frozen=True)
 class BatchReport:
-    """`runs` holds the rows of runs.csv, as dictionaries."""
+    """What `batch` returns. `runs` holds the rows of runs.csv, as dictionaries."""
 
     folder: Path
     runs: list[Row] = field(repr=False)
 
     @property
     def failed(self) -> list[Row]:
+        """The runs that ended in an error."""
         return [row for row in self.runs if row["error"]]
 
     def summary(self) -> str:
+        """A table for people to read."""
         groups = _groups(self.runs)
         table = [
             list(_SHOWN_COLUMNS),
@@ -51,6 +53,7 @@ class BatchReport:
 
 
 def write_summary(folder: Path, runs: list[Row]) -> None:
+    """Writes the summary into the batch's folder."""
     with replacing(folder / "summary.csv") as stream:
         stream.write(csv_text(_groups(runs), _COLUMNS))
 

@@ -22,6 +22,7 @@ def _listen(jobs: "queue.SimpleQueue[Any]") -> None:
 
 
 def serve() -> None:
+    """Answers jobs from standard input until it closes."""
     notices.setLevel(logging.ERROR)
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # Whatever a library prints must not get among the answers.

@@ -93,6 +93,7 @@ def _point_out_role_columns(draft: Draft, context: Context) -> None:
 
 
 def choose_links(draft: Draft, conditions: list[Condition], is_mutual: bool, context: Context) -> None:
+    """Drops the links that fail a condition, or are not mutual."""
     had_links, kept = len(draft.ends) > 0, None
     for condition in (one for one in conditions if one.subject == "link"):
         column = _link_column(draft, condition)

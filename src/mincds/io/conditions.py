@@ -34,6 +34,8 @@ _LONG_ID = re.compile(r"\d{16,}")  # As numbers, two of these could pass for equ
 
 
 class Condition(NamedTuple):
+    """One `--where`, parsed."""
+
     text: str
     subject: str
     key: str
@@ -92,6 +94,7 @@ def _plain(value: Any) -> str:
 
 
 def is_blank(value: Any) -> bool:
+    """Whether a value is missing."""
     return (
         value is None
         or (isinstance(value, str) and not value.strip())
@@ -111,6 +114,7 @@ def moment_in(value: Any) -> datetime | None:
 
 
 def parse_conditions(where: str | Iterable[str] | None) -> list[Condition]:
+    """The conditions of `where`, which may be one text or several."""
     return [_parsed(str(text)) for text in ([where] if isinstance(where, str) else where or ())]
 
 

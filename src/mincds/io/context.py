@@ -11,7 +11,7 @@ from mincds.model.text import printable
 
 # Indices are 32 bits wide, and each edge takes two. No option raises these.
 _HARD_LIMITS = {"vertices": 2**30, "edges": 2**29}
-_UNITS = {"vertices": "vertices", "edges": "edges", "bytes": "bytes unpacked", "nesting": "levels of nesting"}
+_UNITS = {"vertices": "nodes", "edges": "links", "bytes": "bytes unpacked", "nesting": "levels of nesting"}
 
 
 @dataclass
@@ -35,22 +35,28 @@ class Context:
 
     @property
     def extension(self) -> str:
+        """That of the innermost file, in lower case."""
         return PurePath(self.inner_name).suffix.lower()
 
     def wants(self, link_key: str) -> bool:
+        """Whether a condition may ask for this attribute of the links."""
         return self.link_keys is None or any(may_mean(name, link_key) for name in self.link_keys)
 
     def note(self, notice: str) -> None:
+        """Adds a notice, once."""
         if notice not in self.notices:
             self.notices.append(notice)
 
     def error(self, cause: str, line: int | None = None) -> InputError:
+        """An error to raise, with the file and the line."""
         return InputError(f"{self._place(line)}: {cause}")
 
     def limit(self, kind: str) -> int:
+        """The limit on vertices, edges, bytes or nesting."""
         return min(self.limits[kind], _HARD_LIMITS.get(kind, self.limits[kind]))
 
     def check(self, kind: str, count: int, line: int | None = None) -> None:
+        """Refuses a count that is past its limit."""
         if count > self.limit(kind):
             remedy = "" if self.limit(kind) < self.limits[kind] else f"; --max-{kind} raises it"
             raise LimitError(

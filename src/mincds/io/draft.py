@@ -20,6 +20,7 @@ class Coded(NamedTuple):
 
 
 def coded(values: Iterable[Any]) -> Coded:
+    """A value for each link, in coded form."""
     place_of: dict[Any, int] = {}
     plain = (value if isinstance(value, str | int | float | None) else str(value) for value in values)
     codes = np.fromiter((place_of.setdefault(value, len(place_of)) for value in plain), np.int32)
@@ -28,7 +29,10 @@ def coded(values: Iterable[Any]) -> Coded:
 
 @dataclass
 class Draft:
-    """Loops and repeats are included, and each row of `ends` runs in the direction in which it was listed."""
+    """A network as its file has it.
+
+    Loops and repeats are included, and each row of `ends` runs in the direction in which it was listed.
+    """
 
     format: str
     names: Sequence[Hashable]
@@ -59,16 +63,18 @@ class Draft:
         return np.bincount(self.ends[links, side].ravel(), minlength=len(self.names)) > 0
 
     def add_role(self, role: str, mask: Array) -> None:
+        """Gives a role to further nodes."""
         self.roles[role] = self.roles.get(role, False) | mask
 
     def keep_links(self, kept: Array) -> None:
+        """Drops the other links."""
         self.ends = np.compress(kept, self.ends, axis=0)
         self.two_way = None if self.two_way is None else self.two_way[kept]
         for key, column in self.link_attributes.items():
             self.link_attributes[key] = column and column._replace(codes=column.codes[kept])
 
     def keep_nodes(self, kept: Array) -> None:
-        """Their links go with them."""
+        """Drops the other nodes, with their links."""
         self.keep_links(kept[self.ends[:, 0]] & kept[self.ends[:, 1]])
         self.ends = (np.cumsum(kept, dtype=np.int32) - 1)[self.ends]
         places = np.flatnonzero(kept).tolist()

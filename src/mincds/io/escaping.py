@@ -25,12 +25,13 @@ def spreadsheet_cell(name: object) -> str:
 
 
 def name_in_cell(cell: str) -> str:
+    """Undoes `spreadsheet_cell`."""
     cell = cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
     return _INNER_FORMULA.sub(lambda match: match[1] + match[2].removeprefix("'"), cell)
 
 
 def csv_cell(value: object) -> str:
-    """In quotes if it holds any of the usual separators."""
+    """A value as a cell: in quotes if it holds any of the usual separators."""
     text = "" if value is None else str(value)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
@@ -53,6 +54,7 @@ def list_line(name: object) -> str:
 
 
 def name_on_line(line: str) -> str:
+    """Undoes `list_line`."""
     try:
         return json.loads(line) if line.startswith('"') else line
     except ValueError:
@@ -65,4 +67,5 @@ def fit_for_xml(name: object) -> str:
 
 
 def xml_text(value: object) -> str:
+    """A value as the text of an element or an attribute."""
     return fit_for_xml(value).translate(_XML_ENTITIES)

@@ -40,6 +40,8 @@ _HEAD = 1 << 16
 
 
 class Format(NamedTuple):
+    """A format of text: how it is named, recognised and read."""
+
     names: tuple[str, ...]  # for --format
     extensions: tuple[str, ...]
     is_recognised: Test
@@ -134,6 +136,7 @@ _REMEDIES = {
 
 
 def check_format_name(name: str) -> str:
+    """The name that `--format` gives, if there is such a format."""
     known = [known_name for one in FORMATS for known_name in one.names]
     if str(name).lower() not in known:
         raise InputError(f"there is no format {quoted(name)} (the formats: {listed(known, 50)}){nearest(name, known)}")
@@ -141,6 +144,7 @@ def check_format_name(name: str) -> str:
 
 
 def read_text(data: bytes, context: Context) -> Draft:
+    """Reads text in the format that it is in."""
     return _format_of(data, context).read(data, context)
 
 

@@ -18,6 +18,7 @@ DIRECTIONS_IGNORED = "the graph is directed; directions are ignored"
 
 
 def as_graph(graph: Any) -> Graph:
+    """A `Graph` from a networkx graph, a matrix or links."""
     if isinstance(graph, Graph):
         return graph
     converted = _converted(graph)
@@ -50,7 +51,7 @@ def _converted(graph: Any) -> Graph:
         return _from_matrix(np.array(rows)) if _is_square_of_numbers(rows) else _from_pairs(rows)
     raise InputError(
         f"cannot use a {type(graph).__name__} as a graph: pass the result of mincds.read_graph, a networkx graph, "
-        "an adjacency matrix or a collection of edges"
+        "an adjacency matrix or a collection of links"
     )
 
 
@@ -75,7 +76,7 @@ def _from_array(array: Array) -> Graph:
     if array.dtype == bool or is_adjacency(array):
         return _from_matrix(array)
     if array.shape == (3, 3) and not array.diagonal().any():
-        raise InputError("is this array three weighted edges or a matrix? Pass array[:, :2] or array != 0")
+        raise InputError("is this array three weighted links or a matrix? Pass array[:, :2] or array != 0")
     return _from_numbers(array[:, :2] if array.ndim == 2 and array.shape[1] == 3 and len(array) != 2 else array)
 
 
@@ -134,11 +135,11 @@ def _from_matrix(matrix: Any) -> Graph:
 
 def _from_numbers(edges: Array) -> Graph:
     if edges.size and (edges.ndim != 2 or edges.shape[1] != 2):
-        raise InputError(f"an array needs a row for each edge, or must be square; this one has the shape {edges.shape}")
+        raise InputError(f"an array needs a row for each link, or must be square; this one has the shape {edges.shape}")
     if edges.dtype.kind == "f":
         is_whole = (np.abs(edges) < 2**53) & (edges == np.floor(edges))
         if not is_whole.all():
-            raise InputError(f"edge {np.argwhere(~is_whole)[0, 0]} has an end that is not a whole number")
+            raise InputError(f"link {np.argwhere(~is_whole)[0, 0]} has an end that is not a whole number")
         edges = edges.astype(np.int64)
     names, ends = np.unique(np.asarray(edges).ravel(), return_inverse=True)
     return graph_from_edges(ends.astype(np.int32).reshape(-1, 2), names.tolist(), Reading("edges"))
@@ -154,5 +155,5 @@ def _from_pairs(edges: Iterable[Any]) -> Graph:
                 raise ValueError  # A third vertex is no weight: this may be a path or a list of neighbours.
             ends += [index_of.setdefault(source, len(index_of)), index_of.setdefault(target, len(index_of))]
         except (TypeError, ValueError):
-            raise InputError(f"edge {number} is not a pair of vertices: {quoted(edge)}") from None
+            raise InputError(f"link {number} is not a pair of nodes: {quoted(edge)}") from None
     return graph_from_edges(np.array(ends, np.int32).reshape(-1, 2), list(index_of), Reading("edges"))

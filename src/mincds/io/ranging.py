@@ -19,6 +19,7 @@ _LEAST_METRES = 2  # No radio's range is shorter, so a smaller radius is in the 
 
 
 def refuse_infinite_positions(draft: Draft, context: Context) -> None:
+    """Refuses coordinates that overflowed."""
     points = draft.placement.positions
     if points is not None and (is_infinite := np.asarray(np.isinf(points).any(axis=1))).any():
         raise context.error(
@@ -45,6 +46,7 @@ def _named(draft: Draft, mask: Array) -> str:
 
 
 def refuse_without_radius(draft: Draft, context: Context) -> None:
+    """Says what a file of sites lacks to be a network."""
     if draft.placement.positions is None:
         raise context.error("the file lists nodes, but no links and no positions; pass it with --nodes")
     radius = connecting_radius(draft.placement) if len(draft.names) <= _MOST_SITES_FOR_A_HINT else None
@@ -53,14 +55,15 @@ def refuse_without_radius(draft: Draft, context: Context) -> None:
 
 
 def rounded_up(radius: float) -> float:
-    """To four digits, so that the radius as printed still connects."""
+    """A radius rounded up to four digits, so that it still connects as printed."""
     unit = 10.0 ** (math.floor(math.log10(radius)) - 3) if radius else 1
     return float(f"{math.ceil(radius / unit - 1e-7) * unit:.6g}")
 
 
 def link_within_radius(draft: Draft, context: Context) -> None:
+    """Gives the draft a link for each pair in range."""
     if len(draft.ends) or draft.placement.positions is None:
-        fault = "has its own edges" if len(draft.ends) else "has no positions"
+        fault = "has its own links" if len(draft.ends) else "has no positions"
         raise context.error(f"--radius is for a table of positions, but this is {draft.format} and {fault}")
     radius = _ranges(draft, context.radius, context) if isinstance(context.radius, str) else context.radius
     assert radius is not None
@@ -68,7 +71,7 @@ def link_within_radius(draft: Draft, context: Context) -> None:
         _take_degrees_for_degrees(draft, float(np.nanmedian(radius)), context)
     drop_missing_fixes(draft, context)
     if (unplaced := np.asarray(np.isnan(draft.placement.positions).any(axis=1))).any():
-        count = counted(int(unplaced.sum()), "vertex")
+        count = counted(int(unplaced.sum()), "node")
         context.note(f"{count} without a position, and so without links: {_named(draft, unplaced)}")
     draft.ends = pairs_within(draft.placement, radius, lambda edges: context.check("edges", edges))
     draft.is_symmetric, draft.link_attributes = True, {}
@@ -90,10 +93,10 @@ def _ranges(draft: Draft, name: str, context: Context) -> Array:
                 f"the range of {quoted(draft.names[place])} is no length of 0 or more: {quoted(values[place])}"
             )
     if np.isnan(ranges).all():
-        raise context.error(f"no vertex has a {quoted(name)}")
+        raise context.error(f"no node has a {quoted(name)}")
     if (lacking := np.isnan(ranges)).any():
         context.note(
-            f"{counted(int(lacking.sum()), 'vertex')} without a range, and so without links: {_named(draft, lacking)}"
+            f"{counted(int(lacking.sum()), 'node')} without a range, and so without links: {_named(draft, lacking)}"
         )
     return ranges
 

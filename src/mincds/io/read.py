@@ -118,7 +118,7 @@ def _report_on_names(draft: Draft, lone: list[Hashable], context: Context) -> No
     if lone:
         is_linked = dict(zip(draft.names, draft.ends_of(np.ones(len(draft.ends), bool)).tolist(), strict=True))
         if lone := [name for name in lone if not is_linked.get(name, True)]:
-            context.note(f"added {counted(len(lone), 'lone vertex')} that no link names: {listed(lone)}")
+            context.note(f"added {counted(len(lone), 'lone node')} that no link names: {listed(lone)}")
 
 
 def _context(source: Source, options: ReadOptions) -> Context:
@@ -188,7 +188,7 @@ def _join_nodes(draft: Draft, source: Source, encoding: str | None, context: Con
     draft.columns = draft.columns | {
         role: heading for role, heading in nodes.columns.items() if role not in ("id", *draft.columns)
     }
-    context.notices += [f"table of vertices: {notice}" for notice in node_context.notices]
+    context.notices += [f"table of nodes: {notice}" for notice in node_context.notices]
     return lone
 
 

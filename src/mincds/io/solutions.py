@@ -57,6 +57,7 @@ def result_if_any(path: str | os.PathLike[str]) -> Result | None:
 
 
 def read_backbone(path: str | os.PathLike[str], graph: Graph) -> list[Hashable]:
+    """The relays that a file names, in any form that we write."""
     context = Context(name_of(path))
     data = load(path, context)
     names = (
@@ -91,13 +92,13 @@ def _from_json(document: Any, context: Context) -> list[Any]:
         context.notices.append(f"{context.name} is of a run that found no backbone")
         return []
     if not isinstance(backbone, list):
-        raise context.error("expected a list of vertices, or an object with one under 'backbone'")
+        raise context.error("expected a list of nodes, or an object with one under 'backbone'")
     return [tuple(name) if isinstance(name, list) else name for name in backbone]
 
 
 def _flagged(draft: Draft, graph: Graph, written: Callable[[object], str], context: Context) -> list[Any]:
     if "backbone" not in draft.attributes:
-        raise context.error("the vertices have no attribute 'backbone'")
+        raise context.error("the nodes have no attribute 'backbone'")
     original = dict(zip(map(written, distinct_texts(graph.names)), graph.names, strict=True))
     flags = zip(draft.names, draft.attributes["backbone"], strict=True)
     return [original.get(str(name), name) for name, flag in flags if flag_in(flag)]
@@ -132,13 +133,11 @@ def _from_lines(lines: list[str], index: NameIndex, context: Context) -> list[An
     opens_with_count = bool(names) and names[0] == str(len(names) - 1)
     if context.extension in PACE_EXTENSIONS:
         if not opens_with_count:
-            raise context.error(
-                f"the first line must count the vertices, and {counted(len(names[1:]), 'vertex')} follow"
-            )
+            raise context.error(f"the first line must count the nodes, and {counted(len(names[1:]), 'node')} follow")
         return names[1:]
     if opens_with_count:
         is_count = names[0] in names[1:] or index.find(names[0]) is None or context.extension not in LIST_EXTENSIONS
-        taken = "PACE's count of the vertices" if is_count else "a vertex; name the file .sol if it is PACE's count"
+        taken = "PACE's count of the nodes" if is_count else "a node; name the file .sol if it is PACE's count"
         context.notices.append(f"took the first line of {context.name} for {taken}")
         return names[is_count:]
     return names

@@ -18,7 +18,7 @@ _UNSEEN = -2
 
 
 class Blocks(NamedTuple):
-    """`place` is by vertex, and NONE outside the subgraph. The others are by place."""
+    """The tree of blocks. `place` is by vertex, and NONE outside the subgraph. The others are by place."""
 
     place: Array
     vertex: Array
@@ -40,7 +40,7 @@ class _Descent(NamedTuple):
 
 
 def blocks_of(graph: Lists, alive: Array, root: int = NONE) -> Blocks:
-    """`root`, if given, is the root of its component and has place 0."""
+    """The blocks of a subgraph. `root`, if given, is the root of its component and has place 0."""
     size = int(np.count_nonzero(alive))
     descent = _Descent(np.where(alive, np.int32(_UNSEEN), np.int32(NONE)), *np.zeros((4, size), np.int32))
     _descend(graph, descent, root)

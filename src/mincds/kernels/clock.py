@@ -22,7 +22,7 @@ class _Clock:
             self.stops += 1
 
     def resume(self, share: float = 0) -> None:
-        """This share of the time that it stood still counts after all."""
+        """Lets it go on. This share of the time that it stood still counts after all."""
         with self.lock:
             self.stops -= 1
             self.lost += 0 if self.stops else (1 - share) * (time.perf_counter() - self.stopped_at)

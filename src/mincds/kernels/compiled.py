@@ -55,6 +55,7 @@ class Kernel:
     def __call__(self, *arguments: Any) -> Any:
         if self._machine_code is None:
             if self._stays_interpreted(arguments):
+                self._interpreted[self] = arguments
                 return self.interpret(*arguments)
             self._compile(arguments)
         return self._machine_code(*arguments)
@@ -75,7 +76,7 @@ class Kernel:
 
     def interpret(self, *arguments: Any) -> Any:
         """Runs the function as plain Python."""
-        self._interpreted[self], began = arguments, time.perf_counter()
+        began = time.perf_counter()
         try:
             with clock.stopped(1 / _SLOWDOWN), np.errstate(all="ignore"):
                 return self.function(*map(_for_python, arguments))

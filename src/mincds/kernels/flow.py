@@ -13,6 +13,8 @@ _TRICKLE = 1e-4  # An arc with less room than this counts as full.
 
 
 class Network(NamedTuple):
+    """A flow network, with scratch space for searches."""
+
     arcs: Lists  # node -> heads
     reverse: Array
     capacity: Array
@@ -77,6 +79,7 @@ def falls_short(network: Network, source: int, enough: float) -> tuple[int, int]
 
 @helper
 def forget(network: Network, reached: int) -> None:
+    """Clears the marks of the last search."""
     for node in network.queue[:reached]:
         network.entered_by[node] = NONE
 

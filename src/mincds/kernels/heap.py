@@ -29,6 +29,7 @@ def sorted_entries(vertices: Array, priorities: Array) -> Array:
 
 
 def new_heap(priorities: Array) -> Heap:
+    """A heap of all vertices with these priorities."""
     size = len(priorities)
     entries = sorted_entries(np.arange(size), priorities)
     place = np.empty(size, np.int32)
@@ -45,11 +46,13 @@ def entry_of(vertex: int, priority: float) -> int:
 
 @helper
 def vertex_of(entry: int) -> int:
+    """The vertex in an entry."""
     return _INDEX_MASK - (entry & _INDEX_MASK)
 
 
 @helper
 def top(heap: Heap) -> int:
+    """The vertex of the highest priority."""
     return vertex_of(heap.entries[0])
 
 
@@ -61,6 +64,7 @@ def _put(heap: Heap, place: int, entry: int) -> None:
 
 @helper
 def promote(heap: Heap, vertex: int, priority: float) -> None:
+    """Raises a vertex's priority."""
     entry, place = entry_of(vertex, priority), np.int64(heap.place[vertex])
     while place > 0 and heap.entries[(place - 1) // _ARITY] < entry:
         _put(heap, int(place), heap.entries[(place - 1) // _ARITY])
@@ -70,6 +74,7 @@ def promote(heap: Heap, vertex: int, priority: float) -> None:
 
 @helper
 def demote_top(heap: Heap, priority: float) -> None:
+    """Lowers the priority of the top vertex."""
     entry, place = entry_of(top(heap), priority), 0
     while _ARITY * place + 1 < len(heap.place):
         first = best = _ARITY * place + 1

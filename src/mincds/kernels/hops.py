@@ -13,6 +13,7 @@ _WORD = 64
 
 
 def hop_counts(graph: Lists, inner: Array, sources: Array | list[int]) -> Array:
+    """By vertex: its hops from the nearest source, or FAR."""
     hops, queue = np.full((2, len(inner)), FAR, np.int32)
     hops[sources], queue[: len(sources)] = 0, sources
     _count_hops(graph, inner.copy(), hops, queue, len(sources))

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mincds.kernels.compiled import helper, kernel, view
 from mincds.kernels.prefetch import FAR_AHEAD, NEAR_AHEAD, prefetch
@@ -27,14 +28,17 @@ def make_lists(starts: Array, items: Array) -> Lists:
 
 
 def row_count(lists: Lists) -> int:
+    """The number of rows."""
     return len(lists.starts) - 1
 
 
 def row_lengths(lists: Lists) -> Array:
+    """The length of each row."""
     return np.diff(lists.starts.view(np.int32))
 
 
 def row_of_each_item(lists: Lists) -> Array:
+    """By item: the row that it stands in."""
     return np.repeat(np.arange(row_count(lists), dtype=np.int32), row_lengths(lists))
 
 
@@ -44,6 +48,7 @@ def first_items(lists: Lists) -> Array:
 
 
 def last_items(lists: Lists) -> Array:
+    """The last item of each row, of which none may be empty."""
     return lists.items[lists.starts[1:] - 1].view(np.int32)
 
 
@@ -54,11 +59,13 @@ def with_self(graph: Lists) -> Lists:
 
 
 def concatenated(first: Lists, second: Lists) -> Lists:
+    """The rows of one, and then those of the other."""
     starts = np.concatenate([first.starts, second.starts[1:] + first.starts[-1]])
     return make_lists(starts, np.concatenate([first.items, second.items]))
 
 
 def selected(lists: Lists, rows: Array) -> Lists:
+    """These rows, in this order."""
     firsts = lists.starts[rows].astype(np.int64)
     lengths = lists.starts[rows + 1] - firsts
     starts = np.append(0, np.cumsum(lengths))
@@ -79,22 +86,26 @@ def inverse(order: Array, size: int) -> Array:
 
 @view
 def row(lists: Lists, index: int) -> Array:
+    """The items of a row."""
     return lists.items[lists.starts[index] : lists.starts[index + 1]]
 
 
 @helper
 def length(lists: Lists, index: int) -> int:
+    """The length of a row."""
     return int(np.int64(lists.starts[index + 1]) - np.int64(lists.starts[index]))
 
 
 @helper
 def prefetch_row(lists: Lists, index: int) -> None:
+    """Asks for the two ends of a row."""
     prefetch(lists.items, lists.starts[index])
     prefetch(lists.items, lists.starts[index + 1])
 
 
 @helper
 def prefetch_rows_ahead(lists: Lists, queue: Array, head: int, tail: int) -> None:
+    """Asks for the rows of those who come soon in a queue."""
     prefetch(lists.starts, queue[min(head + FAR_AHEAD, tail - 1)])
     prefetch_row(lists, queue[min(head + NEAR_AHEAD, tail - 1)])
 
@@ -135,6 +146,7 @@ def transposed(lists: Lists, new_row: Array, new_item: Array, drop_loops: bool =
 
 
 def renamed_graph(graph: Lists, new_vertex: Array) -> Lists:
+    """A graph with its vertices renamed. NONE drops one, and equal names merge."""
     return transposed(graph, new_vertex, new_vertex, drop_loops=True)
 
 
@@ -217,3 +229,9 @@ def sort_range(items: Array, first: int, end: int) -> None:
                 items[at], at = items[at - gap], at - gap
             items[at] = item
         gap //= 3
+
+
+def as_matrix(lists: Lists, columns: int) -> csr_array:
+    """The lists as a sparse matrix of ones."""
+    arrays = np.ones(len(lists.items)), lists.items.view(np.int32), lists.starts.view(np.int32)
+    return csr_array(arrays, shape=(row_count(lists), columns))

@@ -58,12 +58,13 @@ def _linked(function: Any) -> Callable[..., Any]:
     scope = dict(function.__globals__)
     for name in function.__code__.co_names:
         if inspect.isfunction(callee := scope.get(name)) and hasattr(callee, "compiles_as"):
-            scope[name] = _helper_dispatcher(callee)
+            scope[name] = compiled_helper(callee)
     return types.FunctionType(function.__code__, scope, function.__name__, function.__defaults__)
 
 
 @functools.cache
-def _helper_dispatcher(function: Any) -> Any:
+def compiled_helper(function: Any) -> Any:
+    """The form of a helper that compiled code can call."""
     if function is prefetch:
         return intrinsic(_typed_prefetch)
     if function.compiles_as == "view":

@@ -27,14 +27,18 @@ class Break(NamedTuple):
 
 
 class Outages:
+    """Answers what failures do, for one graph and its terminals."""
+
     def __init__(self, graph: Lists, usable: Array, terminals: Array, hub: int = NONE) -> None:
         self.graph, self.usable, self.terminals, self.hub = graph, usable, terminals, hub
 
     @cached_property
     def wide(self) -> Sides:
+        """The sides when every usable vertex relays."""
         return self.sides(self.usable)
 
     def sides(self, inner: Array) -> Sides:
+        """The sides when these vertices relay."""
         return Sides(self.graph, inner, self.terminals, self.hub)
 
     def lost(self, sides: Sides) -> Array:

@@ -20,6 +20,7 @@ class PairFilter:
         self._is_depended_on = _depended_on(graph, inner, terminals)
 
     def is_harmless(self, vertex: int) -> bool:
+        """Whether the vertex need not be tried."""
         number = self._number[vertex]
         if self._is_depended_on[vertex] or self._pieces[number] != 0:
             return False

@@ -10,6 +10,8 @@ from mincds.model.graph import Array
 
 
 class Frontier(NamedTuple):
+    """The distances of a search, and its heap."""
+
     distance: Array
     parent: Array
     heap: Array
@@ -18,12 +20,14 @@ class Frontier(NamedTuple):
 
 
 def new_frontier(vertices: int) -> Frontier:
+    """A search that has reached nothing yet."""
     parent, heap, place = np.full((3, vertices), NONE, np.int32)
     return Frontier(np.full(vertices, np.inf), parent, heap, place, np.zeros(1, np.int64))
 
 
 @helper
 def lower(frontier: Frontier, vertex: int, distance: float, parent: int) -> None:
+    """Gives a vertex a shorter distance, and queues it."""
     frontier.distance[vertex], frontier.parent[vertex] = distance, parent
     at = np.int64(frontier.place[vertex])
     if at == NONE:
@@ -42,6 +46,7 @@ def _put(frontier: Frontier, at: int, vertex: int) -> None:
 
 @helper
 def pop_nearest(frontier: Frontier) -> int:
+    """Takes the nearest vertex off the heap."""
     frontier.size[0] -= 1
     nearest, last, at = frontier.heap[0], frontier.heap[frontier.size[0]], 0
     while 2 * at + 1 < frontier.size[0]:
@@ -58,6 +63,7 @@ def pop_nearest(frontier: Frontier) -> int:
 
 @helper
 def relax(graph: Lists, frontier: Frontier, vertex: int, cost: Array) -> None:
+    """Lowers the distances of a vertex's neighbours."""
     for neighbour in row(graph, vertex):
         distance = frontier.distance[vertex] + cost[neighbour]
         if distance < frontier.distance[neighbour]:
@@ -65,7 +71,7 @@ def relax(graph: Lists, frontier: Frontier, vertex: int, cost: Array) -> None:
 
 
 def cheapest_path(graph: Lists, cost: Array, start: int, end: int) -> list[int]:
-    """Its inner vertices. One of infinite cost is never used, and a path must exist."""
+    """The inner vertices of a cheapest path. One of infinite cost is never used, and a path must exist."""
     frontier, cost = new_frontier(len(cost)), cost.copy()
     cost[end] = 0
     _search(graph, frontier, cost, start, end)

@@ -24,6 +24,7 @@ class Flood(NamedTuple):
 
 
 def new_flood(size: int) -> Flood:
+    """Scratch space for so many vertices."""
     return Flood(*np.full((4, size), NONE, np.int32))
 
 
@@ -75,5 +76,6 @@ def _spread(graph: Lists, member: Array, vertex: int, via_outsiders: bool, flood
 
 @helper
 def drain(flood: Flood, visited: int) -> None:
+    """Clears the marks of a flood."""
     for place in range(visited):
         flood.search_of[flood.queue[place]] = NONE

@@ -18,6 +18,8 @@ _NEXT, _LATE, _HAS_OVERFLOWED = range(3)
 
 
 class Ranking(NamedTuple):
+    """The priorities of all vertices, and a sorted batch of the highest."""
+
     priority: Array  # by vertex, as float32; one that is done with has 0
     least: float  # the lowest priority that belongs in this batch
     batch: Array  # closed by NONE
@@ -26,7 +28,10 @@ class Ranking(NamedTuple):
 
 
 def next_batch(priority: Array) -> Ranking | None:
-    """None if all are done with. The order of the vertices does not depend on where a batch ends."""
+    """The ranking of the highest priorities.
+
+    None if all are done with. The order of the vertices does not depend on where a batch ends.
+    """
     sample = np.sort(priority[:: max(len(priority) // _SAMPLE, 1)])
     wanted = max(int(_BATCH_SHARE * len(priority)), _LEAST_BATCH)
     below = int(len(sample) * (1 - wanted / len(priority)))
@@ -40,6 +45,7 @@ def next_batch(priority: Array) -> Ranking | None:
 
 @helper
 def rank(ranking: Ranking, vertex: int, priority: float) -> None:
+    """Gives a vertex a new priority."""
     ranking.priority[vertex] = priority
     if ranking.priority[vertex] < ranking.least:
         return
@@ -56,7 +62,10 @@ def rank(ranking: Ranking, vertex: int, priority: float) -> None:
 
 @helper
 def take_highest(ranking: Ranking) -> int:
-    """NONE once the next batch is needed. The vertex must then be ranked anew."""
+    """Takes the vertex of the highest priority.
+
+    NONE once the next batch is needed. The vertex must then be ranked anew.
+    """
     while not ranking.counters[_HAS_OVERFLOWED]:
         entry = ranking.batch[ranking.counters[_NEXT]]
         if ranking.counters[_LATE] and ranking.late[0] > entry:

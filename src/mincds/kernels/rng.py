@@ -15,6 +15,7 @@ def new_rng(*seeds: int) -> Array:
 
 @helper
 def next_word(rng: Array) -> np.uint64:
+    """The next 64 random bits."""
     word = rng[0] + np.uint64(0x9E3779B97F4A7C15)
     rng[0] = word
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -24,6 +25,7 @@ def next_word(rng: Array) -> np.uint64:
 
 @helper
 def random_bits(rng: Array, count: int) -> int:
+    """A number of so many random bits."""
     return int(np.int64(next_word(rng) >> np.uint64(64 - count)))
 
 

@@ -25,6 +25,8 @@ class _Counts(NamedTuple):
 
 
 class Sides:
+    """For each vertex of a subgraph: the pieces that its failure leaves, and the terminals that each touches."""
+
     def __init__(self, graph: Lists, alive: Array, terminals: Array, root: int = NONE) -> None:
         self.blocks = blocks = blocks_of(graph, alive, root)
         self.is_terminal = terminals[blocks.vertex]
@@ -33,7 +35,7 @@ class Sides:
         _count(graph, blocks, np.flatnonzero(terminals & ~alive), counts, np.empty(len(below) + 1, np.int32))
 
     def touching(self) -> Array:
-        """For each name that a side could have; 0 if none has it."""
+        """How many terminals touch each side. For each name that a side could have; 0 if none has it."""
         blocks = self.blocks
         return np.concatenate([self.in_block * (blocks.top != NONE), self.enclosed[blocks.root] - self.enclosed])
 

@@ -6,6 +6,7 @@ from mincds.model.graph import Array
 
 @helper
 def find(sets: Array, item: int) -> int:
+    """The root of an item's set."""
     while sets[item] >= 0:
         parent = sets[item]
         if sets[parent] >= 0:

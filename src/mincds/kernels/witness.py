@@ -22,7 +22,9 @@ class _Hunt(NamedTuple):
 
 
 def witnesses(graph: Lists, wide: Blocks, narrow: Blocks, terminals: Array, questions: Array) -> Array:
-    """Each question is (removed vertex, side of the wide subgraph, the main side of the narrow one in it or NONE).
+    """Finds two terminals that a failure parts.
+
+    Each question is (removed vertex, side of the wide subgraph, the main side of the narrow one in it or NONE).
 
     Its answer is two terminals of that wide side that are not linked and share no narrow side, or NONE twice.
     """

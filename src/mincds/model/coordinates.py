@@ -44,6 +44,8 @@ MESHTASTIC_DEGREE = 1e7  # Its `latitudeI` and `longitudeI` are whole numbers of
 
 
 class Placement(NamedTuple):
+    """The nodes' positions, and whether they are longitude and latitude."""
+
     positions: Array | None = None
     geographic: bool = False
 
@@ -80,7 +82,7 @@ def coordinate_columns(headings: Sequence[object]) -> dict[str, int]:
 
 
 def degrees_in(text: str, axis: str) -> float:
-    """From 47°18'43.3"N, S 33.9 and the like; NaN if it is no such angle, or one of the other axis."""
+    """Reads an angle. From 47°18'43.3"N, S 33.9 and the like; NaN if it is no such angle, or one of the other axis."""
     match = _DEGREES.fullmatch(text.strip().replace("\u2212", "-")) if len(text) < _LONGEST_HEADING else None
     if match is None:
         return np.nan
@@ -92,6 +94,7 @@ def degrees_in(text: str, axis: str) -> float:
 
 
 def is_wkt(text: str) -> bool:
+    """Whether the text is a point in well-known text."""
     return bool(_WKT.fullmatch(text.strip()))
 
 
@@ -121,7 +124,10 @@ def are_degrees(points: Array) -> bool:
 
 
 def are_mostly_degrees(points: Array) -> bool:
-    """Also true with a few impossible rows, if the others lie in one region, as those of a plane would not."""
+    """Whether the rows are longitude and latitude.
+
+    Also true with a few impossible rows, if the others lie in one region, as those of a plane would not.
+    """
     known = points[np.isfinite(points[:, :2]).all(axis=1), :2]
     good = known[(np.abs(known) <= (180, 90)).all(axis=1)]
     strays = len(known) - len(good)
@@ -175,6 +181,7 @@ def _degrees_in_arrays(attributes: Mapping[str, Sequence[Any]]) -> Array | None:
 
 
 def parts_of_a_degree(heading: object) -> float:
+    """By how much the values under a heading must be divided to be degrees."""
     return MESHTASTIC_DEGREE if words_of(heading)[-2:] in (["latitude", "i"], ["longitude", "i"]) else 1
 
 

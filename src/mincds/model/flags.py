@@ -5,6 +5,6 @@ _NO = {"0", "0.0", "false", "no", "n", "f", "-", "off", "nein", "falsch", "non",
 
 
 def flag_in(value: object) -> bool | None:
-    """None if it is neither."""
+    """Whether a value says yes or no, or None if it says neither."""
     word = str(value).strip().casefold()
     return True if word in _YES else False if word in _NO else None

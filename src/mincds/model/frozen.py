@@ -11,6 +11,8 @@ def _refuse(*_: object, **__: object) -> NoReturn:
 
 
 class FrozenList(list[_Item]):
+    """A list that cannot be changed."""
+
     append = extend = insert = remove = pop = clear = sort = reverse = _refuse
     __setitem__ = __delitem__ = __iadd__ = __imul__ = _refuse
 
@@ -19,6 +21,8 @@ class FrozenList(list[_Item]):
 
 
 class FrozenDict(dict[_Key, _Item]):
+    """A dictionary that cannot be changed."""
+
     pop = popitem = clear = update = setdefault = __setitem__ = __delitem__ = __ior__ = _refuse
 
     def __reduce__(self) -> tuple[Any, ...]:

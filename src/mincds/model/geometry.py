@@ -19,7 +19,9 @@ _FEW_EDGES = 1_000_000
 def pairs_within(
     placement: Placement, radius: float | Array, check_edges: Callable[[int], None] = lambda _: None
 ) -> Array:
-    """Rows of two indices. With a radius for each point, the smaller of the two counts.
+    """The pairs in range.
+
+    Rows of two indices. With a radius for each point, the smaller of the two counts.
 
     A point without a position or a radius is in no pair. `check_edges` sees the number of pairs, and may refuse it,
     before a large one is allocated.
@@ -59,7 +61,10 @@ def _pairs_within_own_reach(points: Array, reach: Array, check_edges: Callable[[
 
 
 def distances(placement: Placement, pairs: Array) -> Array:
-    """In metres along the sphere, or in the unit of the coordinates; NaN where an end has no position."""
+    """The distance of each pair.
+
+    In metres along the sphere, or in the unit of the coordinates; NaN where an end has no position.
+    """
     points = _in_space(placement)
     straight = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     return (

@@ -35,6 +35,7 @@ class NumberedNames(Sequence[str]):
         return map(str, self._numbers)
 
     def take(self, indices: Array) -> list[Hashable]:
+        """The names at these places."""
         return [f"{number}" for number in (indices + self._numbers.start).tolist()]
 
 
@@ -95,18 +96,21 @@ class Graph:
         self.__post_init__()
 
     def __repr__(self) -> str:
-        return f"<Graph of {counted(self.vertices, 'vertex')} and {counted(self.edges, 'edge')}>"
+        return f"<Graph of {counted(self.vertices, 'node')} and {counted(self.edges, 'link')}>"
 
     @property
     def vertices(self) -> int:
+        """The number of nodes."""
         return len(self.indptr) - 1
 
     @property
     def edges(self) -> int:
+        """The number of links."""
         return len(self.indices) // 2
 
     @property
     def components(self) -> int:
+        """The number of connected components."""
         return int(component_labels(self).max(initial=-1)) + 1
 
 
@@ -119,6 +123,7 @@ def component_labels(graph: Graph, faster_way: Callable[[], Array] | None = None
 
 
 def label_components(indptr: Array, indices: Array) -> Array:
+    """The component of each row of a symmetric matrix."""
     size = len(indptr) - 1
     if size == 0:
         return np.zeros(0, np.int32)
@@ -128,6 +133,8 @@ def label_components(indptr: Array, indices: Array) -> Array:
 
 
 class DistinctEdges(NamedTuple):
+    """Edges without loops and repeats, and how many of those there were."""
+
     upper: csr_array  # each edge once, from its lower end
     loops: int
     repeats: int
@@ -139,11 +146,12 @@ def graph_from_edges(ends: Array, names: Sequence[Hashable], reading: Reading, *
 
 
 def graph_from_distinct(edges: DistinctEdges, names: Sequence[Hashable], reading: Reading, **details: Any) -> Graph:
+    """Builds a graph, and notes the loops and repeats that were dropped."""
     remarks = []
     if edges.loops:
         remarks.append(f"dropped {counted(edges.loops, 'loop')}")
     if edges.repeats:
-        remarks.append(f"merged {counted(edges.repeats, 'repeated edge')} (directions are ignored)")
+        remarks.append(f"merged {counted(edges.repeats, 'repeated link')} (directions are ignored)")
     matrix = edges.upper + edges.upper.T.tocsr()
     indptr, indices = matrix.indptr.astype(np.int32, copy=False), matrix.indices.astype(np.int32, copy=False)
     return Graph(indptr, indices, names, reading=replace(reading, notices=(*reading.notices, *remarks)), **details)
@@ -176,11 +184,13 @@ def edge_array(graph: Graph) -> Array:
 
 
 def adjacency_matrix(graph: Graph) -> csr_array:
+    """The graph as a sparse matrix of booleans."""
     shape = (graph.vertices, graph.vertices)
     return csr_array((np.ones(len(graph.indices), bool), graph.indices, graph.indptr), shape=shape)
 
 
 def names_at(graph: Graph, indices: Array) -> list[Hashable]:
+    """The names of these vertices."""
     if isinstance(graph.names, NumberedNames):
         return graph.names.take(indices)
     return list(map(graph.names.__getitem__, indices.tolist()))

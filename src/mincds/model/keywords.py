@@ -24,6 +24,7 @@ class Flag:
     default: object = None
 
     def spelled(self, keyword: str) -> str:
+        """The flag as the user types it."""
         return self.spelling or f"--{keyword.replace('_', '-')}"
 
 

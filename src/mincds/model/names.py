@@ -34,7 +34,10 @@ class NameIndex:
 
     @classmethod
     def of(cls, graph: Graph) -> "NameIndex":
-        """Also finds a vertex by a label that no other has, for files in which nodes have both ids and labels."""
+        """The index of a graph.
+
+        Also finds a vertex by a label that no other has, for files in which nodes have both ids and labels.
+        """
         return cls(graph.names, graph.attributes)
 
     @cached_property
@@ -55,6 +58,7 @@ class NameIndex:
         return {text: index for index, text in enumerate(distinct_texts(self._names))}
 
     def find(self, name: Any) -> int | None:
+        """The vertex of a name, or None."""
         index = self._by_name.get(name) if isinstance(name, Hashable) else None
         index = self._by_text.get(str(name)) if index is None else index
         return self._by_label.get(str(name)) if index is None else index
@@ -74,12 +78,12 @@ class NameIndex:
         """The mask of one name or several, all of which must exist."""
         mask, unknown = self.split(names_in(names))
         if unknown:
-            raise InputError(f"{purpose}: there is no vertex {quoted(unknown[0])}{nearest(unknown[0], self._names)}")
+            raise InputError(f"{purpose}: there is no node {quoted(unknown[0])}{nearest(unknown[0], self._names)}")
         return mask
 
 
 def names_in(given: Any) -> list[Any]:
-    """From nothing, one name, a collection of names, or a mapping from names to flags."""
+    """A list of names, from nothing, one name, a collection, or a mapping from names to flags."""
     if given is None or isinstance(given, str) or not isinstance(given, Iterable):
         return [] if given is None else [given]
     if hasattr(given, "items"):
@@ -91,6 +95,7 @@ def names_in(given: Any) -> list[Any]:
 
 
 def are_flags(values: list[Any]) -> bool:
+    """Whether the values are all booleans."""
     return bool(values) and all(isinstance(value, bool | np.bool_) for value in values)
 
 
@@ -101,7 +106,7 @@ def mask_of(graph: Graph, given: Any, purpose: str) -> Array:
     names = names_in(given)
     if are_flags(names):
         if len(names) != graph.vertices:
-            raise InputError(f"{purpose}: a mask needs a flag for each of the {graph.vertices:,} vertices")
+            raise InputError(f"{purpose}: a mask needs a flag for each of the {graph.vertices:,} nodes")
         check_order_is_clear(graph, purpose)
         return np.array(names)
     if len(names) == graph.vertices > 2 and all(isinstance(flag, numbers.Real) and flag in (0, 1) for flag in names):
@@ -115,28 +120,30 @@ def check_order_is_clear(graph: Graph, purpose: str) -> None:
     are_integers = graph.reading.format == "edges" and all(isinstance(name, numbers.Integral) for name in names)
     if are_integers and list(names) != sorted(names):
         raise InputError(
-            f"{purpose}: is the array in the order of the vertices' numbers, or in the order in which the edges name "
-            "them? Give a mapping from vertex to value"
+            f"{purpose}: is the array in the order of the nodes' numbers, or in the order in which the links name "
+            "them? Give a mapping from node to value"
         )
 
 
-def attribute_named(name: str, keys: Sequence[str], purpose: str, owners: str = "vertices") -> str:
+def attribute_named(name: str, keys: Sequence[str], purpose: str, owners: str = "nodes") -> str:
     """The attribute that the user means: in any letter case, and a nested one also by the end of its name."""
     if name in keys:
         return name
     for is_close_enough in (is_same_name, may_mean):
         if len(alike := [key for key in keys if is_close_enough(name, key)]) == 1:
             return alike[0]
-    none = "they have none" + ("; --nodes adds a table of them" if owners == "vertices" else "")
+    none = "they have none" + ("; --nodes adds a table of them" if owners == "nodes" else "")
     known = f"they have: {listed(keys, 40)}" if keys else none
     raise InputError(f"{purpose}: the {owners} have no attribute {quoted(name)} ({known}){nearest(name, keys)}")
 
 
 def is_same_name(name: str, key: object) -> bool:
+    """Whether two names agree but for their letter case."""
     return name.casefold() == str(key).casefold()
 
 
 def may_mean(name: str, key: object) -> bool:
+    """Whether a name may stand for a nested attribute."""
     wanted, known = f".{name}".casefold(), f".{key}".casefold()
     return known.endswith(wanted) or wanted in (f".properties{known}", f".data{known}", f".attributes{known}")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from mincds.errors import InputError
-from mincds.model.budgets import BUDGETS
+from mincds.model.iterations import NAMED_ITERATIONS
 from mincds.model.names import nearest
 from mincds.model.text import listed, quoted
 
@@ -19,6 +19,8 @@ _MOST_WORKERS = 256
 
 @dataclass(frozen=True)
 class Options:
+    """The method and its effort."""
+
     method: str = "auto"
     time_limit: float | None = None
     iterations: int | str | None = None
@@ -38,8 +40,8 @@ class Options:
         object.__setattr__(self, "workers", whole_number(self.workers, "--workers", 1))
         if self.workers > _MOST_WORKERS:
             raise InputError(f"--workers takes at most {_MOST_WORKERS}")
-        if self.iterations is not None and self.iterations not in tuple(BUDGETS):
-            count = whole_number(self.iterations, "--iterations", 0, f", or one of {listed(tuple(BUDGETS))}")
+        if self.iterations is not None and self.iterations not in tuple(NAMED_ITERATIONS):
+            count = whole_number(self.iterations, "--iterations", 0, f", or one of {listed(tuple(NAMED_ITERATIONS))}")
             object.__setattr__(self, "iterations", count)
 
 

@@ -25,6 +25,8 @@ def _limit(kind: str, what: str) -> Flag:
 
 
 class ReadOptions(TypedDict, total=False):
+    """The keywords of `read_graph`."""
+
     radius: Annotated[
         float | str | None,
         Flag(
@@ -52,7 +54,7 @@ class ReadOptions(TypedDict, total=False):
     header: Annotated[bool | None, Flag(bool, None, "Whether the first row is a header.", "--header/--no-header")]
     encoding: Annotated[str | None, Flag(str, "NAME", "Overrule the detected encoding.")]
     sheet: Annotated[str | None, Flag(str, "NAME", "The sheet of a workbook.")]
-    max_vertices: Annotated[int, _limit("vertices", "vertices")]
-    max_edges: Annotated[int, _limit("edges", "edges")]
+    max_vertices: Annotated[int, _limit("vertices", "nodes")]
+    max_edges: Annotated[int, _limit("edges", "links")]
     max_bytes: Annotated[int, _limit("bytes", "unpacked size")]
     max_nesting: Annotated[int, _limit("nesting", "nesting")]

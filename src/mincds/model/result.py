@@ -81,6 +81,7 @@ class Result:
         return record | {"history": [list(progress) for progress in self.history], "weak_points": weak_points}
 
     def to_json(self) -> str:
+        """The JSON object as text."""
         return json.dumps(self.to_dict())
 
     def summary(self) -> str:
@@ -89,6 +90,7 @@ class Result:
 
 
 def json_name(name: Hashable) -> int | str:
+    """A name as JSON holds it."""
     return name if type(name) is str else int(name) if isinstance(name, numbers.Integral) else str(name)
 
 

@@ -27,7 +27,7 @@ def summary_of(result: Record, labels: Labels = (), cause: str | None = None) ->
     lines = [
         headline(result),
         *filter(None, [cause]),
-        f"graph: {counted(graph['vertices'], 'vertex')}, {counted(graph['edges'], 'edge')}{parts}",
+        f"network: {counted(graph['vertices'], 'node')}, {counted(graph['edges'], 'link')}{parts}",
         *_terms(result),
         f"method: {result['method']}, seed {result['seed']}, {counted(result['iterations'], 'iteration')}, "
         f"{result['seconds']:.2f} s" + (", interrupted" if result["interrupted"] else ""),
@@ -111,6 +111,7 @@ def _service(result: Record, labels: Labels) -> Iterator[str]:
 
 
 def weak_point_lines(weak_points: Sequence[Sequence[Any]], relays: int, labels: Labels = ()) -> list[str]:
+    """The lines of a summary that tell of single points of failure."""
     if not weak_points:
         return ["single points of failure: none"]
     avoidable = sum(point[2] for point in weak_points)

@@ -20,7 +20,6 @@ def _word_for_python(record: logging.LogRecord) -> bool:
 notices.addFilter(_word_for_python)
 
 _CONTROL_CODES = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-_IRREGULAR_PLURALS = {"vertex": "vertices"}
 _LONGEST_QUOTE = 60
 
 
@@ -30,28 +29,29 @@ def printable(value: object) -> str:
 
 
 def quoted(value: object) -> str:
+    """A user's value in quotes, shortened if it is long."""
     text = printable(value)
     return f"'{text}'" if len(text) <= _LONGEST_QUOTE else f"'{text[:_LONGEST_QUOTE]}...'"
 
 
 def counted(count: int, noun: str) -> str:
-    """'1 vertex', '1,200 forbidden vertices'."""
-    *words, last = noun.split()
-    if count != 1:
-        last = _IRREGULAR_PLURALS.get(last, last + "s")
-    return " ".join([f"{count:,}", *words, last])
+    """A number with its noun: '1 node', '1,200 optional sites'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(names: Sequence[object], most: int = 10) -> str:
+    """The first names, and how many more there are."""
     shown = ", ".join(printable(name) for name in names[:most])
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
 def amount(value: float) -> str:
+    """A cost for people to read."""
     return f"{value:,.0f}" if value == int(value) and value < 1e15 else f"{value:,.8g}"
 
 
 def duration(seconds: float) -> str:
+    """A time in its most fitting unit."""
     for unit, length in (("year", 365 * 86400), ("day", 86400), ("hour", 3600), ("minute", 60)):
         if seconds >= 2 * length:
             return counted(round(seconds / length), unit)

@@ -92,7 +92,7 @@ def _forbidden_causes(scope: Scope) -> list[str]:
     cut_off = names_at(
         graph, np.flatnonzero(scope.hopeless & ~forbidden if (scope.hopeless & ~forbidden).any() else scope.hopeless)
     )
-    return [f"forbidding {cutting} cuts off {counted(len(cut_off), 'vertex')}: {listed(cut_off)}"]
+    return [f"forbidding {cutting} cuts off {counted(len(cut_off), 'node')}: {listed(cut_off)}"]
 
 
 def _forbidden_between(scope: Scope, allowed_piece: Array, stranded: Array) -> Array:
@@ -111,8 +111,12 @@ def _with_best_pieces(scope: Scope) -> tuple[Scope, Array]:
     Also returns each node's hops to the farthest other, if there is a limit on them.
     """
     component, limit = component_labels(scope.terms.graph), scope.terms.max_hops
-    has_rivals, piece = scope.pieces_in[component] > 1, scope.piece.copy()
-    farthest = scope.farthest(scope.usable & ~has_rivals) * ~has_rivals if limit else np.zeros(len(piece), np.int32)
+    has_alternatives, piece = scope.pieces_in[component] > 1, scope.piece.copy()
+    farthest = (
+        scope.farthest(scope.usable & ~has_alternatives) * ~has_alternatives
+        if limit
+        else np.zeros(len(piece), np.int32)
+    )
     for label in np.flatnonzero(scope.pieces_in > 1).tolist():
         vertices = np.flatnonzero(component == label)
         part = _part(scope, vertices)

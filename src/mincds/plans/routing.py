@@ -35,14 +35,17 @@ class Plan:
 
     @property
     def graph(self) -> Graph:
+        """The graph that it is for."""
         return self.scope.terms.graph
 
     @property
     def is_served(self) -> Array:
+        """The mask of the outsiders that have a relay."""
         return ~self.member & (self.server != NONE)
 
     @property
     def load(self) -> Array:
+        """How many outsiders each relay serves."""
         return np.bincount(self.server[self.is_served], minlength=len(self.member))
 
     @cached_property
@@ -53,6 +56,7 @@ class Plan:
 
     @property
     def tree_edges(self) -> Array:
+        """Each relay with its next hop, where that is a relay too."""
         children = np.flatnonzero(self.member & (self.next_hop != NONE) & self.member[self.next_hop])
         return np.column_stack([children, self.next_hop[children]])
 
@@ -90,6 +94,7 @@ class Routes:
 
 
 def check_assignment(assign: str | None) -> None:
+    """Refuses an unknown `--assign`."""
     if assign not in (None, *get_args(Assignment)):
         raise InputError(f"--assign takes 'nearest' or 'balanced', not {quoted(assign)}")
 
@@ -97,6 +102,7 @@ def check_assignment(assign: str | None) -> None:
 def plan_for(
     graph: Graph, backbone: Result | Iterable[Hashable], root: Hashable = None, assign: str | None = None
 ) -> Plan:
+    """The routes over a backbone, which must be valid."""
     check_assignment(assign)
     names, result = (backbone.backbone, backbone) if isinstance(backbone, Result) else (backbone, None)
     if names is None:
@@ -114,6 +120,7 @@ def plan_for(
 
 
 def check_root(gateways: Array, given: Array, is_served: Array) -> None:
+    """Refuses a `--root` that routes cannot lead to."""
     if gateways.any() and not gateways[given].all():
         raise InputError("--root must be a gateway or be left out, since routes lead to the gateways")
     if not is_served[given].all():
@@ -182,6 +189,7 @@ def hop_figures(hops: Array) -> dict[str, float]:
 
 
 def named_routes(plan: Plan) -> Routes:
+    """A plan under the user's names."""
     graph, routed, members = plan.graph, np.flatnonzero(plan.server != NONE), np.flatnonzero(plan.member)
 
     def mapping(vertices: Array, targets: Array) -> dict[Hashable, Hashable]:

@@ -32,14 +32,17 @@ class Scope:
 
     @property
     def usable(self) -> Array:
+        """The mask of the nodes that may relay in some backbone."""
         return self.piece != NONE
 
     @cached_property
     def links(self) -> Lists:
+        """The graph as kernels take it."""
         return links_of(self.terms.graph)
 
     @property
     def has_gateways(self) -> bool:
+        """Whether any node is a gateway."""
         return bool(self.terms.gateways.any())
 
     @cached_property
@@ -63,10 +66,11 @@ class Scope:
 
     @cached_property
     def outages(self) -> Outages:
+        """What failures do to those in need."""
         return self.outages_among(self.usable, self.needs)
 
     def outages_among(self, usable: Array, terminals: Array) -> Outages:
-        """With gateways, the graph has one more vertex: the wire."""
+        """What failures do to these terminals. With gateways, the graph has one more vertex: the wire."""
         if not self.has_gateways:
             return Outages(self.links, usable, terminals)
         return Outages(
@@ -74,9 +78,11 @@ class Scope:
         )
 
     def wired(self, mask: Array) -> Array:
+        """A mask with the wire added, if there is one."""
         return np.append(mask, True) if self.has_gateways else mask
 
     def gateway_hops(self, inner: Array) -> Array:
+        """By node: its hops to a gateway over these relays."""
         return hop_counts(self.links, inner, np.flatnonzero(self.terms.gateways & inner))
 
     def farthest(self, inner: Array) -> Array:
@@ -85,6 +91,7 @@ class Scope:
 
 
 def links_of(graph: Graph) -> Lists:
+    """A graph as kernels take it."""
     return make_lists(graph.indptr, graph.indices)
 
 
@@ -100,21 +107,23 @@ def beside(graph: Graph, chosen: Array) -> Array:
 
 
 def refuse_if_too_large(terms: Terms) -> None:
+    """Refuses terms whose check would take too long on this graph."""
     graph = terms.graph
     if terms.failures > 1 and graph.vertices > MOST_VERTICES_FOR_TWO_FAILURES:
         raise LimitError(
-            f"--failures 2 has a limit of {MOST_VERTICES_FOR_TWO_FAILURES:,} vertices, and the graph has "
+            f"--failures 2 has a limit of {MOST_VERTICES_FOR_TWO_FAILURES:,} nodes, and the graph has "
             f"{graph.vertices:,}; --failures 1 has no limit"
         )
     limits_all_pairs = terms.max_hops is not None and not terms.gateways.any()
     if limits_all_pairs and (largest := np.bincount(component_labels(graph)).max()) > MOST_VERTICES_FOR_ALL_PAIRS:
         raise LimitError(
-            f"--max-hops between all pairs has a limit of {MOST_VERTICES_FOR_ALL_PAIRS:,} vertices in a "
+            f"--max-hops between all pairs has a limit of {MOST_VERTICES_FOR_ALL_PAIRS:,} nodes in a "
             f"component, and one has {largest:,}; with --gateway there is no limit"
         )
 
 
 def scope_of(terms: Terms) -> Scope:
+    """Who needs service and who may relay under these terms."""
     pieces_of(terms.graph, np.ones(terms.graph.vertices, bool))  # Compiled, this is several times as fast as SciPy.
     refuse_if_too_large(terms)
     scope = _scope_for(terms, ~terms.optional | terms.fixed)

@@ -23,7 +23,7 @@ def roles(plan: Plan, result: Result) -> Array:
 
 
 def link_lengths(plan: Plan) -> Array:
-    """To each vertex's next hop; NaN if it has none, or either has no position."""
+    """The distance to each node's next hop, or NaN if it has none or either has no position."""
     graph = plan.graph
     lengths = distances(
         Placement(graph.positions, graph.geographic), np.column_stack([np.arange(graph.vertices), plan.next_hop])
@@ -32,10 +32,13 @@ def link_lengths(plan: Plan) -> Array:
 
 
 def known(values: Array) -> list[float | None]:
+    """The values, with None for NaN."""
     return [None if value != value else value for value in values.tolist()]
 
 
 def route_columns(plan: Plan, result: Result, names: Sequence[str]) -> dict[str, Sequence[Any]]:
+    """The columns that tell of each node's route."""
+
     def named(vertices: Array) -> list[str | None]:
         return [None if vertex == NONE else names[vertex] for vertex in vertices.tolist()]
 

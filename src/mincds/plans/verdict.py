@@ -49,10 +49,9 @@ class Verdict:
 
 
 def verdict_summary(verdict: Verdict, labels: Labels = ()) -> str:
+    """A verdict for people to read."""
     cost = "" if verdict.cost == verdict.size else f", cost {amount(verdict.cost)}"
-    lines = (
-        [f"valid: a backbone of {counted(verdict.size, 'vertex')}{cost}"] if verdict.valid else _fault_lines(verdict)
-    )
+    lines = [f"valid: a backbone of {counted(verdict.size, 'relay')}{cost}"] if verdict.valid else _fault_lines(verdict)
     if unreachable := verdict.unreachable:
         lines.append(f"unreachable, and left without service ({len(unreachable):,}): {listed(unreachable)}")
     if verdict.valid or verdict.weak_points:
@@ -63,7 +62,7 @@ def verdict_summary(verdict: Verdict, labels: Labels = ()) -> str:
 def _fault_lines(verdict: Verdict) -> list[str]:
     faults = {
         "not in the graph": verdict.unknown,
-        "undominated": verdict.undominated,
+        "without a relay beside them": verdict.undominated,
         "required, but missing": verdict.missing_required,
         "forbidden, but used": verdict.forbidden_used,
         "too few relays beside them": verdict.under_covered,
@@ -77,12 +76,12 @@ def _fault_lines(verdict: Verdict) -> list[str]:
     if verdict.split:
         lines.append(f"  not connected: the backbone falls into {counted(len(verdict.pieces), 'piece')}")
         smallest = sorted(verdict.pieces, key=len)[:_PIECES_SHOWN]
-        lines += [f"    {counted(len(piece), 'vertex')}: {listed(piece)}" for piece in smallest]
+        lines += [f"    {counted(len(piece), 'relay')}: {listed(piece)}" for piece in smallest]
     return lines
 
 
 def verdict_on(terms: Terms, backbone: Iterable[Hashable], given_up: list[Hashable]) -> Verdict:
-    """`given_up` are the nodes that the run which made the backbone left without service."""
+    """Checks a backbone. `given_up` are the nodes that the run which made the backbone left without service."""
     graph, scope = terms.graph, feasible_scope(terms)[0]
     chosen, unknown = NameIndex.of(graph).split(backbone)
     faults = faults_of(scope, chosen)

@@ -23,6 +23,7 @@ class Faults(NamedTuple):
     cut_off: Array  # by that failure
 
     def any(self) -> bool:
+        """Whether there is any fault."""
         return any(mask.any() for mask in self[:-2]) or len(self.failure) > 0
 
 

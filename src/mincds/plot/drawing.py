@@ -53,6 +53,7 @@ def network(
 
 
 def draw_network(ax: Axes, graph: Graph, result: Result, plan: Plan | None, points: Array, made_up: Array) -> Axes:
+    """Draws a result with its nodes at these points."""
     in_frame = bulk_of(points) if has_own_positions(graph) else np.ones(graph.vertices, bool)
     pen = _Pen(ax, points, max(0.05, min(1.0, math.sqrt(_FULL_SIZE_VERTICES / graph.vertices))))
     member = np.zeros(graph.vertices, bool) if plan is None else plan.member
@@ -104,9 +105,9 @@ def _mark_vertices(pen: _Pen, index: NameIndex, result: Result, member: Array) -
     weak = index.split(point.name for point in result.weak_points)[0]
     pen.marks(unused, ".", 4, "unused candidate", markerfacecolor=style.GREY, markeredgecolor="none")
     pen.marks(
-        ~(member | unused | unreachable), "o", 5.5, "other vertex", markerfacecolor="white", markeredgecolor=style.GREY
+        ~(member | unused | unreachable), "o", 5.5, "other node", markerfacecolor="white", markeredgecolor=style.GREY
     )
-    pen.marks(member, "o", 9, "backbone", markerfacecolor=style.BLUE, markeredgecolor=style.BLUE)
+    pen.marks(member, "o", 9, "relay", markerfacecolor=style.BLUE, markeredgecolor=style.BLUE)
     mark(result.required, "s", 11, "required", style.ORANGE, style.INK)
     mark(result.forbidden, "X", 10, "forbidden", style.VERMILION, "white")
     mark(result.unreachable, "v", 8, "unreachable", style.PURPLE, "white")
@@ -118,7 +119,7 @@ def _mark_vertices(pen: _Pen, index: NameIndex, result: Result, member: Array) -
 
 
 def aspect_of(graph: Graph, points: Array) -> float:
-    """On a map, a degree of longitude is shorter than one of latitude."""
+    """The ratio of the axes. On a map, a degree of longitude is shorter than one of latitude."""
     is_map = graph.geographic and has_own_positions(graph)
     return 1 / max(math.cos(math.radians(np.median(points[:, 1]))), 0.1) if is_map else 1.0
 
@@ -141,7 +142,7 @@ def _frame(ax: Axes, graph: Graph, points: Array, in_frame: Array) -> None:
 
 def _caption(ax: Axes, graph: Graph, result: Result, made_up: Array, in_frame: Array, scale: float) -> None:
     title = textwrap.fill(headline(result.to_dict()), 80, max_lines=3)
-    details = f"Network of {counted(graph.vertices, 'vertex')} and {counted(graph.edges, 'link')}"
+    details = f"Network of {counted(graph.vertices, 'node')} and {counted(graph.edges, 'link')}"
     details += f"; {made_up.sum():,} have no position and are placed by their links" * bool(made_up.any())
     details += f"; {(~in_frame).sum():,} far outside" * (not in_frame.all())
     ax.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=20, parse_math=False)

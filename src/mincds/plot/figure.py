@@ -29,6 +29,7 @@ def check_drawable(graph: Graph, method: str) -> None:
 
 
 def save_picture(path: Path, graph: Graph, result: Result, plan: Plan | None = None, tiles: str | None = None) -> None:
+    """Writes a picture or a map of a result."""
     plan = plan or (plan_for(graph, result) if result.feasible else None)
     if path.suffix.lower() == ".html":
         save_page(path, graph, result, plan, tiles)

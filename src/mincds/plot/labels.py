@@ -24,7 +24,9 @@ _LINK_SAMPLES = np.array([0.15, 0.3, 0.5, 0.7, 0.85])[:, None, None]
 
 
 def write_names(ax: Axes, graph: Graph, points: Array, member: Array, in_frame: Array, result: Result) -> None:
-    """Each name goes to the side of its vertex where links, vertices and earlier names leave most room.
+    """Labels the nodes.
+
+    Each name goes to the side of its vertex where links, vertices and earlier names leave most room.
 
     In a small graph all are named. In a larger one the relays are, the weakest points first, as far as there is room.
     """

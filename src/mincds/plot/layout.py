@@ -16,13 +16,15 @@ _BULK_PERCENTILES, _BULK_MARGIN, _LEAST_FOR_BULK, _WORTHWHILE_GAIN = (10, 90), 0
 
 
 def has_own_positions(graph: Graph) -> bool:
+    """Whether most nodes have a position."""
     return graph.positions is not None and 2 * np.isfinite(graph.positions[:, :2]).all(axis=1).sum() > graph.vertices
 
 
 def check_layout(graph: Graph) -> None:
+    """Refuses a graph that has no positions and is too large to lay out."""
     if graph.vertices > MOST_VERTICES and not has_own_positions(graph):
         raise LimitError(
-            f"the graph is too large to lay out: it has {graph.vertices:,} vertices and no positions, and the limit is "
+            f"the graph is too large to lay out: it has {graph.vertices:,} nodes and no positions, and the limit is "
             f"{MOST_VERTICES:,}. Give positions with --nodes, or write .gexf for Gephi"
         )
 

@@ -16,6 +16,7 @@ _DOTS_PER_INCH = 150
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
+    """The given axes, or those of a new figure."""
     if ax is not None:
         return ax
     from matplotlib import pyplot
@@ -24,6 +25,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 def finish_chart(ax: Axes, title: str, x_label: str, y_label: str) -> None:
+    """Gives a chart its title, labels, grid and legend."""
     ax.set_title(title, loc="left", fontsize=11, parse_math=False)
     ax.set(xlabel=x_label, ylabel=y_label, axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)

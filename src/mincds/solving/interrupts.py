@@ -21,7 +21,7 @@ class Interrupts:
 
     @classmethod
     def by_ctrl_c(cls) -> Self:
-        """For a caller's process, whose own handler, if it has one, stays in place."""
+        """Holds back only Ctrl-C. For a caller's process, whose own handler, if it has one, stays in place."""
         is_ours = threading.current_thread() is threading.main_thread()
         return cls([signal.SIGINT] if is_ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler else [])
 
@@ -34,6 +34,7 @@ class Interrupts:
                 signal.signal(number, handler)
 
     def hold(self) -> None:
+        """From here on, a signal only sets `came`."""
         for number in self._signals:
             self._handlers.setdefault(number, signal.signal(number, self._note))
 

@@ -1,4 +1,4 @@
-"""The five methods, each as a few steps on a `Run`. A method's code is imported only when it is used."""
+"""The five methods, each as a few steps on a `Run`."""
 
 import math
 from dataclasses import replace
@@ -12,19 +12,24 @@ from mincds.algorithms.construct.greedy import greedy_backbone, greedy_chain
 from mincds.algorithms.run import Run
 from mincds.kernels.lists import NONE
 from mincds.kernels.traversal import breadth_first
-from mincds.model.budgets import iterations_for
 from mincds.model.graph import Array
+from mincds.model.iterations import iterations_for
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
+from mincds.solving.drivers import solve_auto, solve_exactly
+from mincds.solving.steps import Effort, construct
 
 _TIE_ROOM = 2  # All tie-breaks together are worth one part in this of an addition.
 
 
 class Start(NamedTuple):
+    """What a method begins with."""
+
     earlier: Array | None = None  # an earlier backbone, which may no longer be valid
     is_given: bool = False  # also true for "greedy"
 
 
 def run_method(run: Run, options: Options, start: Start) -> None:
+    """Runs the method that the options name."""
     run.prove(cheap_bounds(run.problem))
     if options.least_change and start.earlier is not None:
         _change_least(run, options, start.earlier)
@@ -38,10 +43,8 @@ def run_method(run: Run, options: Options, start: Start) -> None:
 
 def _greedy(run: Run, start: Start) -> None:
     problem = run.problem
-    if problem.is_strict:
-        from mincds.solving.strict import first_answer
-
-        first_answer(run, start.earlier)
+    if problem.is_constrained:
+        construct(run, start.earlier)
     elif problem.optional is not None:
         run.offer(first_backbone(problem, start.earlier, run.poll))
     else:
@@ -58,21 +61,9 @@ def _evolve(run: Run, options: Options, start: Start) -> None:
 
 
 def _search(run: Run, options: Options, start: Start) -> None:
-    from mincds.solving.auto import solve_auto
-    from mincds.solving.steps import Effort
-
     iterations = None if options.iterations is None else iterations_for(options.iterations, run.problem.size)
-    effort = Effort(iterations, options.seed, options.workers)
-    if run.problem.is_strict:
-        from mincds.solving.strict import solve_strictly
-
-        solve_strictly(run, effort, start.earlier, is_exact=options.method == "exact")
-    elif options.method == "auto":
-        solve_auto(run, effort, start.earlier)
-    else:
-        from mincds.solving.exact import solve_exactly
-
-        solve_exactly(run, effort, start.earlier)
+    driver = solve_auto if options.method == "auto" else solve_exactly
+    driver(run, Effort(iterations, options.seed, options.workers), start.earlier)
 
 
 def _change_least(run: Run, options: Options, earlier: Array) -> None:
@@ -91,10 +82,10 @@ def _change_least(run: Run, options: Options, earlier: Array) -> None:
     is_free = kept | (np.arange(problem.size) == problem.wire)
     additions = replace(problem, required=required, cost=np.where(is_free, 0, 1.0 + tie_break))
 
-    def pass_on(news: Run) -> None:
-        run.fewest_added = max(0, math.ceil(news.lower_bound - 1 / _TIE_ROOM - 1e-6))
-        if news.answer is not None:
-            reached = breadth_first(problem.graph, news.answer | kept, np.flatnonzero(news.answer)).depth != NONE
+    def pass_on(repair: Run) -> None:
+        run.fewest_added = max(0, math.ceil(repair.lower_bound - 1 / _TIE_ROOM - 1e-6))
+        if repair.answer is not None:
+            reached = breadth_first(problem.graph, repair.answer | kept, np.flatnonzero(repair.answer)).depth != NONE
             run.adopt(reached)
 
     run_method(run.delegate(additions, pass_on), replace(options, least_change=False), Start())

@@ -6,30 +6,38 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import block_diag
 
+from mincds.algorithms.plugins import constraints_of
 from mincds.algorithms.problem import Problem
 from mincds.kernels.lists import NONE, make_lists, with_hub
 from mincds.kernels.traversal import from_periphery
 from mincds.model.graph import Array, adjacency_matrix, component_labels, label_components
 from mincds.plans.scope import Scope
 
-_LEAST_SIZE_TO_REORDER = 10_000  # Past this, the searches under strict terms gain from neighbours being near in memory.
+_LEAST_SIZE_TO_REORDER = 10_000  # Past this, the searches under constraints gain from neighbours being near in memory.
 
 
 class Posed(NamedTuple):
+    """A problem, and the way between its vertices and the graph's."""
+
     problem: Problem
     vertex_of: Array  # by vertex of the problem: the graph's, or NONE for the wire
 
     def into(self, mask: Array) -> Array:
+        """A mask of the graph's nodes as one of the problem."""
         return np.append(mask, False)[self.vertex_of]
 
     def out_of(self, chosen: Array, vertices: int) -> Array:
+        """A mask of the problem as one of the graph's nodes."""
         mask = np.zeros(vertices + 1, bool)
         mask[self.vertex_of[chosen]] = True
         return mask[:-1]
 
 
 def posed(scope: Scope, critical: Array) -> Posed:
-    """Vertices that neither need service nor can relay are left out. Each rival piece becomes a component."""
+    """The problem of a scope.
+
+    Vertices that neither need service nor can relay are left out. Each alternative piece becomes a component.
+    """
     terms, parts = scope.terms, _parts(scope)
     vertex_of, graph, component = np.concatenate(parts, dtype=np.int32), scope.links, component_labels(terms.graph)
     if len(parts) > 1 or len(vertex_of) < terms.graph.vertices:
@@ -61,14 +69,16 @@ def posed(scope: Scope, critical: Array) -> Posed:
         failures=terms.failures,
         cover=min(terms.cover, terms.graph.vertices),
         hop_limit=(terms.max_hops or 0) + scope.has_gateways if may_be_far else None,
+        nodes=vertex_of,
     )
-    if problem.is_strict and problem.size >= _LEAST_SIZE_TO_REORDER:
+    problem = replace(problem, constraints=constraints_of(problem))
+    if problem.is_constrained and problem.size >= _LEAST_SIZE_TO_REORDER:
         order = from_periphery(graph, np.ones(problem.size, bool)).order
         problem, vertex_of = problem.on(order), vertex_of[order]
     if len(parts) > 1:
         home = np.zeros(problem.components, np.int64)
         home[problem.component] = component_labels(terms.graph)[vertex_of]
-        problem = replace(problem, rivals=np.unique(home, return_inverse=True)[1])
+        problem = replace(problem, alternatives=np.unique(home, return_inverse=True)[1])
     return Posed(problem, vertex_of)
 
 

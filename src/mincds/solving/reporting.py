@@ -20,19 +20,26 @@ from mincds.solving.posing import Posed
 
 
 class Earlier(NamedTuple):
+    """The backbone that a run starts from."""
+
     mask: Array
     gone: list[Hashable]  # its members that the graph no longer has
 
 
 @dataclass
 class Reporter:
+    """Makes the results of one solve."""
+
     scope: Scope
     options: Options
     earlier: Earlier | None
     began: float
 
     def without_a_run(self, reason: str | None) -> Result:
-        """No backbone exists, for this reason; or there is none, and nobody needs service."""
+        """The result where nothing is to solve.
+
+        No backbone exists, for this reason; or there is none, and nobody needs service.
+        """
         chosen = None if reason else np.zeros_like(self.scope.needs)
         return self._result(
             chosen,
@@ -45,7 +52,7 @@ class Reporter:
         )
 
     def result(self, run: Run, task: Posed, critical: Array, is_interrupted: bool = True) -> Result:
-        """Also while the run goes on."""
+        """The result of a run, also while it goes on."""
         with run.held():
             answer, bound, is_proven, history = run.answer, run.lower_bound, run.is_proven, list(run.history)
 

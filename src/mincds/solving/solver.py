@@ -36,7 +36,7 @@ def solve_terms(
     start: str | Sequence[Hashable] | None = None,
     callback: Callable[[Progress], object] | None = None,
 ) -> Result:
-    """`start` is "greedy" or the names in an earlier backbone. Ctrl-C raises `Interrupted`."""
+    """Solves checked terms. `start` is "greedy" or the names in an earlier backbone. Ctrl-C raises `Interrupted`."""
     with Interrupts.by_ctrl_c() as interrupts:
         result = solve_until_interrupted(terms, options, start, interrupts, callback)
     if interrupts.came:
@@ -52,7 +52,10 @@ def solve_until_interrupted(
     callback: Callable[[Progress], object] | None = None,
     watch: Watcher | None = None,
 ) -> Result:
-    """Holds `interrupts` from the start of the run. `watch` is called now and then in this thread."""
+    """Solves, and returns the best so far if a signal comes.
+
+    Holds `interrupts` from the start of the run. `watch` is called now and then in this thread.
+    """
     _refuse_misfits(terms, options, start)
     began = clock.now()
     scope, reason = feasible_scope(terms)
@@ -100,7 +103,7 @@ def _search_seconds(options: Options, problem: Problem) -> float | None:
     if options.time_limit is None:
         return None
     items = 4 * problem.size + len(problem.graph.items) / 2
-    seconds = _FINISHING_SECONDS_PER_ITEM * items * (1 + problem.is_strict / 2)
+    seconds = _FINISHING_SECONDS_PER_ITEM * items * (1 + problem.is_constrained / 2)
     if problem.failures > 1:  # About a quarter of the vertices relay, and each is failed in turn.
         seconds += problem.size / 4 * (_SECONDS_PER_FAILED_RELAY + _FINISHING_SECONDS_PER_ITEM * items / 12)
     return options.time_limit - min(seconds, _MOST_FINISHING_SHARE * options.time_limit)
@@ -111,5 +114,5 @@ def _located(terms: Terms, start: str | Sequence[Hashable] | None) -> Earlier | 
         return None
     earlier, gone = NameIndex.of(terms.graph).split(start)
     if gone:
-        notices.warning(f"the start names {counted(len(gone), 'vertex')} that the graph does not have: {listed(gone)}")
+        notices.warning(f"the start names {counted(len(gone), 'node')} that the graph does not have: {listed(gone)}")
     return Earlier(earlier, gone)

@@ -1,116 +1,124 @@
-"""The steps that `auto` and `exact` share: a first answer, reductions, a stronger bound, and the search."""
+"""The steps of which `greedy`, `auto` and `exact` are made. They know plug-ins only by their lists."""
 
 import math
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.bounds.tighten import Budget, tighten_bounds
+from mincds.algorithms import plugins
+from mincds.algorithms.bounds.covering import shared_cost_bounds
+from mincds.algorithms.bounds.tighten import TimeShare, fixed_cost
+from mincds.algorithms.constraints.together import Constraints
 from mincds.algorithms.construct.first import first_backbone
-from mincds.algorithms.reductions import Reduction, reduced
+from mincds.algorithms.model import Model
+from mincds.algorithms.reductions import reduced
 from mincds.algorithms.run import Run
+from mincds.algorithms.search.loop import SearchLoop
 from mincds.algorithms.search.pace import Pace, default_sweeps, sweep_seconds
-from mincds.algorithms.search.rounds import Crew, Search
+from mincds.algorithms.search.searcher import Workers
+from mincds.algorithms.search.tuning import DEFAULT_SECONDS
+from mincds.kernels.clock import clock
+from mincds.kernels.rng import new_rng
 from mincds.model.graph import Array
-
-_REDUCTION_SHARE = 0.3  # of the time limit, after which no further round of reductions begins
-BOUND_SHARE = 0.25  # of a run, at the most
-_LEAST_BOUND_SECONDS = 0.1
-_LONG_BOUND_SECONDS, _SWEEPS_BEFORE_BOUND = 0.3, 16  # The first sweeps gain most, and should not wait that long.
-_EARLY = 0.1  # Where the first steps took more than this share of the time, there is too little for two searches.
-_MOST_PARTS = 64  # Components with a smaller share of the sites than one in this many are searched together.
+from mincds.solving import tuning
 
 
 class Effort(NamedTuple):
+    """What the user allows a method, besides the run's time limit."""
+
     iterations: int | None
     seed: int
     workers: int
+    work: float = math.inf  # modelled seconds, to which the iterations are cut where they turn out slow
+
+    def is_clocked(self, run: Run) -> bool:
+        """Whether the clock sets the schedule. Otherwise counts do, and a seed gives one result."""
+        return self.iterations is None and run.time_limit < math.inf
+
+    def sweeps(self, model: Model) -> float:
+        """The sweeps over all sites that it allows."""
+        if self.iterations is not None:
+            return -(-self.iterations // model.instance.sites)
+        return math.inf if self.is_clocked(model.run) else default_sweeps(model.instance)
 
 
-def first_steps(run: Run, earlier: Array | None) -> Reduction | None:
-    """Gets a first answer and reduces the problem. Returns None if there is no need or no time to go on."""
+def construct(run: Run, earlier: Array | None) -> Model | None:
+    """Offers a first backbone, which no time limit cuts short. Returns the model, if that took one."""
     problem = run.problem
-    first = first_backbone(problem, None, run.poll)
-    if earlier is not None:
-        first = problem.cheaper_by_component(first_backbone(problem, earlier, run.poll), first)
-    run.offer(first)
-    if run.is_proven or run.should_stop:
+    if not problem.is_constrained:
+        first = first_backbone(problem, None, run.poll)
+        run.offer(
+            first
+            if earlier is None
+            else problem.cheaper_by_component(first_backbone(problem, earlier, run.poll), first)
+        )
         return None
-    began, seconds = run.seconds, run.seconds_left
-    reduction = reduced(problem, lambda: not run.should_stop and run.seconds - began < _REDUCTION_SHARE * seconds)
-    return None if run.should_stop else reduction
+    constraints = Constraints(problem, run.poll)
+    run.offer(constraints.first_backbone(earlier))
+    run.prove(shared_cost_bounds(constraints.instance, constraints.first_cuts, problem.components))
+    return Model.whole(run, constraints.reduction, constraints)
 
 
-def _solution(run: Run, reduction: Reduction) -> Array:
-    assert run.best is not None
-    chosen = reduction.instance.pruned(reduction.projected(run.best))
-    run.offer(reduction.expanded(chosen))
-    return chosen
+def reduce(run: Run) -> Model:
+    """The model of a problem without constraints, shrunk by the reductions."""
+    until = run.after(tuning.REDUCTION_SHARE)
+    model = Model.whole(run, reduced(run.problem, lambda: not run.should_stop and run.seconds < until))
+    model.offer(model.pruned(model.incumbent))
+    run.prove(fixed_cost(model))
+    return model
 
 
-def bound(run: Run, reduction: Reduction, effort: Effort, until: float) -> Reduction:
-    """Raises the bounds, for a share of the time that the search would take. The result carries the LP's solution."""
-    chosen, sweeps = _solution(run, reduction), sweeps_for(reduction, effort, until)
-    is_clocked = sweeps == math.inf
-    seconds = BOUND_SHARE * (until - run.seconds if is_clocked else sweeps * sweep_seconds(reduction.instance))
-    if is_clocked and seconds > _LONG_BOUND_SECONDS and run.seconds < _EARLY * until:
-        _search_parts(run, reduction, chosen, effort, _SWEEPS_BEFORE_BOUND, until)
-        run.planned_iterations = None
-    budget = Budget(run, seconds if is_clocked else max(seconds, _LEAST_BOUND_SECONDS), is_clocked)
-    promise = tighten_bounds(run, reduction, chosen, budget)
-    return replace(reduction, instance=replace(reduction.instance, promise=promise))
+def raise_bounds(model: Model, effort: Effort) -> None:
+    """Gives each bound its turn, within a share of the time that the search would take."""
+    run, is_clocked = model.run, effort.is_clocked(model.run)
+    seconds = run.seconds_left if is_clocked else effort.sweeps(model) * sweep_seconds(model.instance)
+    seconds *= tuning.CONSTRAINED_BOUND_SHARE if model.constraints else tuning.BOUND_SHARE
+    if not is_clocked:
+        seconds = max(
+            seconds, tuning.LEAST_CONSTRAINED_BOUND_SECONDS if model.constraints else tuning.LEAST_BOUND_SECONDS
+        )
+    elif not model.constraints and seconds > tuning.LONG_BOUND_SECONDS and run.seconds < tuning.EARLY * run.time_limit:
+        search(model, effort._replace(iterations=tuning.SWEEPS_BEFORE_BOUND * model.instance.sites))
+    share = TimeShare(run, seconds, is_clocked, effort.seed)
+    for bound in plugins.BOUNDS:
+        if not run.is_proven and share.may_go_on():
+            bound(model, share)
 
 
-def search(run: Run, reduction: Reduction, effort: Effort, until: float) -> None:
-    """Improves the run's backbone until it is proven, the iterations are spent, or its clock shows `until`."""
-    if not (run.is_proven or run.should_stop):
-        _search_parts(run, reduction, _solution(run, reduction), effort, sweeps_for(reduction, effort, until), until)
-
-
-def _search_parts(run: Run, reduction: Reduction, chosen: Array, effort: Effort, sweeps: float, until: float) -> None:
-    """Keeps `chosen`, the solution of the reduced instance, up to date."""
-    parts = list(_open_parts(run, reduction))
-    sites_left = sum(map(len, parts))
-    if sweeps < math.inf:
-        run.planned_iterations = int(sweeps * sites_left)
+def search(model: Model, effort: Effort, until: float = math.inf) -> None:
+    """Improves the run's backbone until it is proven, the effort is spent, or its clock shows `until`."""
+    run, sweeps, sites_left = model.run, effort.sweeps(model), int(model.open_sizes.sum())
+    until, work = (
+        min(until, run.time_limit),
+        DEFAULT_SECONDS if effort.iterations is None and sweeps < math.inf else effort.work,
+    )
+    run.planned_iterations = run.iterations + int(sweeps * sites_left) if sweeps < math.inf else None
     with ThreadPoolExecutor(effort.workers) as pool:
-        for number, sites in enumerate(parts):
-            share = len(sites) / sites_left if sweeps == math.inf else 1
-            pace = Pace(run, sweeps, run.seconds + (until - run.seconds) * share)
-            crew = Crew((effort.seed, number), effort.workers, pool.map)
-            _search_part(run, reduction, chosen, sites, pace, crew)
-            sites_left -= len(sites)
+        for part in model.open_parts():
+            run.poll()
+            share = part.instance.sites / sites_left if sweeps == math.inf else 1
+            pace = Pace(
+                run,
+                sweeps,
+                run.seconds + (until - run.seconds) * share,
+                work=work * part.instance.sites / model.instance.sites,
+            )
+            rngs = [new_rng(effort.seed, run.iterations, worker) for worker in range(effort.workers)]
+            SearchLoop(part, pace, Workers(rngs, pool.map, {})).run(plugins.SEARCHES)
+            sites_left -= part.instance.sites
+    run.planned_iterations = None
 
 
-def sweeps_for(reduction: Reduction, effort: Effort, until: float) -> float:
-    if effort.iterations is not None:
-        return -(-effort.iterations // reduction.instance.sites)
-    return math.inf if until < math.inf else default_sweeps(reduction.instance)
-
-
-def _open_parts(run: Run, reduction: Reduction) -> Iterator[Array]:
-    """The sites still worth searching: the small components together, then each large one, the largest last."""
-    component = reduction.instance.component
-    sizes = np.bincount(component, minlength=run.problem.components) * ~run.is_settled
-    is_large = sizes * _MOST_PARTS > sizes.sum()
-    if (is_small := (sizes > 0) & ~is_large).any():
-        yield np.flatnonzero(is_small[component])
-    for label in np.flatnonzero(is_large)[np.argsort(sizes[is_large], kind="stable")]:
-        yield np.flatnonzero(component == label)
-
-
-def _search_part(run: Run, reduction: Reduction, chosen: Array, sites: Array, pace: Pace, crew: Crew) -> None:
-    run.poll()
-    part = reduction.instance.part(sites)
-    if part.clients == 0 and part.fixed.all():
-        return
-    cost = part.cost_of(chosen[sites])
-    for solution in Search(part, chosen[sites], pace, crew).improvements():
-        if part.cost_of(solution) < cost:
-            chosen[sites], cost = solution, part.cost_of(solution)
-            run.offer(reduction.expanded(chosen))
-            if run.is_settled[part.component].all():
-                return
+def prove(model: Model, effort: Effort, until: float = math.inf, is_brief: bool = False) -> None:
+    """Tries to prove each open component, the smallest first."""
+    with clock.stopped():
+        from mincds.algorithms.exact.proof import briefly, by_branch_and_cut
+    run, sizes, until = model.run, model.open_sizes, min(until, model.run.time_limit)
+    sites_left = sizes.sum()
+    for component in np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :].tolist():
+        if not run.should_stop and run.seconds < until and not run.is_settled[component]:
+            share = math.sqrt(sizes[component] / sites_left)  # Small ones are usually proven at once, so they get more.
+            proof = briefly if is_brief else by_branch_and_cut
+            proof(model.part([component]), effort.seed, run.seconds + share * (until - run.seconds))
+        sites_left -= sizes[component]

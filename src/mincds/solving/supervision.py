@@ -14,7 +14,9 @@ _GRACE = 0.45  # The same after Ctrl-C.
 def supervise(
     run: Run, work: Callable[[], None], interrupts: Interrupts, watch: Callable[[], None] | None = None
 ) -> None:
-    """Returns once the work is done, out of time or interrupted.
+    """Runs the work in a thread.
+
+    Returns once the work is done, out of time or interrupted.
 
     Work that is left behind sees the closed run at its next look, and ends.
     """

@@ -73,11 +73,14 @@ def possible_roots(instance: Instance) -> Array:
 
 
 def terminal_sites(instance: Instance) -> Lists:
+    """The sets of sites from which the ascent starts."""
     fixed = np.flatnonzero(instance.fixed)
     return concatenated(make_lists(np.arange(len(fixed) + 1), fixed), instance.coverers)
 
 
 class Ascent:
+    """A dual ascent in progress, which gives a true bound wherever it stops."""
+
     def __init__(self, instance: Instance, room_for_sets: int = 0) -> None:
         roots, cost, sites = possible_roots(instance), instance.open_cost, instance.sites
         unspent = np.concatenate([np.repeat(cost, row_lengths(instance.links)), cost[roots]])
@@ -102,7 +105,7 @@ class Ascent:
         return _ascend(self._arcs, self._terminals, self._sweep, until) and until < int(most_work)
 
     def bounds(self, components: int) -> Array:
-        """On the cost beyond that of the fixed sites."""
+        """By component: a bound on the cost beyond that of the fixed sites."""
         return np.bincount(self._component, self._terminals.charge, components)
 
     def sets(self) -> Lists:

@@ -10,6 +10,7 @@ from mincds.model.graph import Array
 
 
 def cheap_bounds(problem: Problem) -> Array:
+    """By component: the best of the bounds."""
     price = np.where(problem.forced, 0, np.where(problem.forbidden, np.inf, problem.cost))
     forced_cost, packing = problem.cost_by_component(problem.forced), _packing_bound(problem, price)
     if problem.optional is not None:

@@ -1,17 +1,17 @@
-"""The LP over sites alone: rows 'at least so many of these', priced by the same steps as the tree's LP.
+"""The LP over sites alone: cuts 'at least so many of these', priced by the same steps as the tree's LP.
 
-Any non-negative prices give a true bound, so it may stop anywhere. Its fractional solution shows which rows to add.
+Any non-negative prices give a true bound, so it may stop anywhere. Its fractional solution shows which cuts to add.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from mincds.algorithms.bounds.rows import Row, Rows, rows_of, stacked
+from mincds.algorithms.bounds.cuts import Cut, Cuts, cuts_of, stacked
 from mincds.algorithms.instance import Instance
 from mincds.model.graph import Array
 
-RowFinder = Callable[[Array], list[Row]]  # from fractional values of the sites to rows that they break
+Separator = Callable[[Array], list[Cut]]  # from fractional values of the sites to cuts that they break
 _FIRST_STEPS, _MOST_STEPS, _GROWTH = 40, 200, 1.15
 # A model of the time taken, so that the bound, like the search, is the same in every run with one budget.
 _SECONDS_PER_STEP, _SECONDS_PER_ENTRY, _SECONDS_PER_LINE = 25e-6, 2e-9, 6e-9
@@ -20,30 +20,35 @@ _ROUNDING = 1e-12  # of the sum of all prices; covers what floating point may ha
 
 
 def least_seconds(instance: Instance) -> float:
+    """The modelled time of a first round, without which the LP gives nothing."""
     return _FIRST_STEPS * _SECONDS_PER_ENTRY * instance.volume
 
 
 class CoveringRelaxation:
-    def __init__(self, instance: Instance, incumbent: Array, rows: Rows, find_rows: RowFinder | None) -> None:
-        self.instance, self.cost, self.find_rows = instance, instance.open_cost, find_rows
+    """The LP's values and prices, and its cuts so far."""
+
+    def __init__(self, instance: Instance, incumbent: Array, cuts: Cuts, separate: Separator | None) -> None:
+        self.instance, self.cost, self.separate = instance, instance.open_cost, separate
         paid = self.cost[incumbent & (self.cost > 0)]
         self.unit = float(paid.mean()) if len(paid) else 1.0
         self.values, self.prices = incumbent.astype(float), np.zeros(0)
         self.steps, self.round_seconds = _FIRST_STEPS, 0.0
-        self._set_rows(rows)
+        self._set_cuts(cuts)
 
-    def _set_rows(self, rows: Rows) -> None:
-        self.rows, self.columns = rows, rows.matrix.T.tocsr()
-        self.prices = np.pad(self.prices, (0, len(rows.least) - len(self.prices)))
+    def _set_cuts(self, cuts: Cuts) -> None:
+        self.cuts, self.columns = cuts, cuts.matrix.T.tocsr()
+        self.prices = np.pad(self.prices, (0, len(cuts.least) - len(self.prices)))
 
-    def add_rows(self) -> None:
-        if self.find_rows is not None:
+    def add_cuts(self) -> None:
+        """Adds cuts that the present values violate."""
+        if self.separate is not None:
             self.round_seconds += _SEPARATION_SECONDS_PER_ITEM * self.instance.volume
-            if found := self.find_rows(self.values):
-                self._set_rows(stacked(self.rows, rows_of(found, self.instance.sites)))
+            if found := self.separate(self.values):
+                self._set_cuts(stacked(self.cuts, cuts_of(found, self.instance.sites)))
 
     def improve(self, may_go_on: Callable[[], bool] = lambda: True) -> None:
-        matrix, least = self.rows
+        """Takes one round of primal-dual steps."""
+        matrix, least = self.cuts
         value_step = 1 / (self.unit * np.maximum(abs(self.columns).sum(axis=1), 1))
         price_step = self.unit / np.maximum(abs(matrix).sum(axis=1), 1)
         values, prices = first_values, first_prices = self.values, self.prices
@@ -62,10 +67,29 @@ class CoveringRelaxation:
         self.round_seconds, self.steps = self.steps * step_seconds, min(int(self.steps * _GROWTH), _MOST_STEPS)
 
     def bounds(self, components: int) -> Array:
-        """The prices of the rows, less what any site is charged beyond its cost."""
-        (matrix, least), component = self.rows, self.instance.component
+        """The prices of the cuts, less what any site is charged beyond its cost."""
+        (matrix, least), component = self.cuts, self.instance.component
         overcharge = self.columns @ self.prices - self.cost
         overcharge = np.where(self.instance.fixed, overcharge, np.maximum(overcharge, 0))
         of_row = component[matrix.indices[matrix.indptr[:-1]]]
         earned = np.bincount(of_row, self.prices * (least - _ROUNDING * np.diff(matrix.indptr)), components)
         return np.maximum(earned - np.bincount(component, overcharge, components), 0)
+
+
+def shared_cost_bounds(instance: Instance, cuts: Cuts, components: int) -> Array:
+    """A bound from any cuts in one pass, for runs that have no time for the LP.
+
+    A cut that needs all its sites fixes them. Each other site shares its cost among the cuts still short.
+    """
+    matrix, least = cuts
+    is_tight = matrix.sum(axis=1) <= least
+    fixed = instance.fixed | (matrix.T @ is_tight > 0)
+    lacking = least - matrix @ fixed
+    matrix, lacking = matrix[lacking > 0], lacking[lacking > 0]
+    bounds = np.bincount(instance.component, instance.cost * fixed, components)
+    if len(lacking) == 0:
+        return bounds
+    share = np.where(fixed, np.inf, instance.cost / np.maximum(matrix.sum(axis=0), 1))
+    prices = np.minimum.reduceat(share[matrix.indices], matrix.indptr[:-1])
+    of_row = instance.component[matrix.indices[matrix.indptr[:-1]]]
+    return bounds + np.bincount(of_row, prices * lacking, components) * (1 - _ROUNDING)

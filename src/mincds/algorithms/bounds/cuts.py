@@ -1,63 +1,64 @@
-"""Finds sets of sites that a fractional tree does not leave, though a real one would have to.
+"""Cuts of the form 'at least so many of these sites', and those that every solution is known to meet."""
 
-An arc is an item of the links: site s takes that linked site for its parent. The arcs after those make a site the root.
-"""
+from collections.abc import Iterator, Sequence
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from mincds.algorithms.instance import Instance
-from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.flow import UNLIMITED, Network, falls_short, forget, new_network, parts_of
-from mincds.kernels.lists import NONE, row_of_each_item
+from mincds.kernels.lists import as_matrix, row_lengths
 from mincds.model.graph import Array
 
-_ENOUGH = 0.98
-_ROOM_PER_ARC = 5
-_MOST_WORK = 600_000  # nodes searched in one call
+
+class Cut(NamedTuple):
+    """A constraint that every solution meets: the weights of its chosen sites add up to `least` or more."""
+
+    sites: Array
+    least: float = 1
+    weights: Array | None = None  # if not all 1
+
+    def entries(self) -> Iterator[tuple[int, float]]:
+        """Each site with its weight."""
+        return zip(self.sites.tolist(), repeat(1.0) if self.weights is None else self.weights.tolist(), strict=False)
 
 
-class CutFinder:
-    def __init__(self, instance: Instance, roots: Array) -> None:
-        """The nodes are the sites, then the clients, then the ground on which the root stands."""
-        sites, ground = instance.sites, instance.sites + instance.clients
-        tails = [row_of_each_item(instance.links), roots, sites + row_of_each_item(instance.coverers)]
-        heads = [instance.links.items, np.full(len(roots), ground), instance.coverers.items]
-        self.network, places = new_network(np.concatenate(tails), np.concatenate(heads), ground + 1)
-        self.places = places[: len(instance.links.items) + len(roots)]
-        self.arc_at = np.full(len(self.network.flow), NONE, np.int32)
-        self.arc_at[self.places] = np.arange(len(self.places))
-        self.sources = np.concatenate([np.flatnonzero(instance.fixed), np.arange(sites, ground)])
-        self.found = np.zeros((_ROOM_PER_ARC + 1) * len(self.arc_at) + 1, np.int32)
+class Cuts(NamedTuple):
+    """Many cuts, as the rows of a matrix over the sites."""
 
-    def violated(self, values: Array, rng: np.random.Generator) -> list[Array]:
-        self.network.capacity[self.places] = np.clip(values, 0, 1)
-        self.network.is_sink[:] = False
-        self.network.is_sink[-1] = True
-        return parts_of(self.found[: _find_all(self.network, rng.permutation(self.sources), self.arc_at, self.found)])
+    matrix: csr_array
+    least: Array
+
+    def each(self) -> list[Cut]:
+        """The cuts one by one."""
+        starts = self.matrix.indptr
+        parts = zip(starts[:-1], starts[1:], self.least.tolist(), strict=True)
+        return [Cut(self.matrix.indices[first:end], least, self.matrix.data[first:end]) for first, end, least in parts]
 
 
-@kernel
-def _find_all(network: Network, sources: Array, arc_at: Array, found: Array) -> int:
-    size = work = 0
-    for source in sources:
-        reached, spent = falls_short(network, source, _ENOUGH)
-        work += spent
-        if reached:
-            size = _record(network, reached, arc_at, found, size)
-            forget(network, reached)
-        network.is_sink[source] = True
-        if work > _MOST_WORK or size > _ROOM_PER_ARC * len(arc_at):
-            break
-    return size
+def cuts_of(cuts: Sequence[Cut], columns: int) -> Cuts:
+    """A list of cuts as a matrix."""
+    starts = np.cumsum([0, *(len(cut.sites) for cut in cuts)])
+    weights = np.concatenate([np.ones(len(cut.sites)) if cut.weights is None else cut.weights for cut in cuts])
+    matrix = csr_array((weights, np.concatenate([cut.sites for cut in cuts]), starts), shape=(len(cuts), columns))
+    return Cuts(matrix, np.array([cut.least for cut in cuts], float))
 
 
-@helper
-def _record(network: Network, reached: int, arc_at: Array, found: Array, size: int) -> int:
-    """The cut's arcs are opened afterwards, so that the next cuts lie elsewhere."""
-    for node in network.queue[:reached]:
-        for place in range(network.arcs.starts[node], network.arcs.starts[node + 1]):
-            if arc_at[place] != NONE and network.entered_by[network.arcs.items[place]] == NONE:
-                found[size], network.capacity[place] = arc_at[place], UNLIMITED
-                size += 1
-    found[size] = NONE
-    return size + 1
+def stacked(*parts: Cuts) -> Cuts:
+    """Several sets of cuts as one."""
+    return Cuts(vstack([part.matrix for part in parts], format="csr"), np.concatenate([part.least for part in parts]))
+
+
+def without_met(cuts: Cuts, fixed: Array) -> Cuts:
+    """Less those that the fixed sites meet by themselves."""
+    is_open = cuts.matrix @ fixed < cuts.least
+    return Cuts(cuts.matrix[is_open], cuts.least[is_open])
+
+
+def first_cuts(instance: Instance) -> Cuts:
+    """The coverers of each client, and the links of each site that they separate from some other site."""
+    links, coverers = as_matrix(instance.links, instance.sites), as_matrix(instance.coverers, instance.sites)
+    separates = row_lengths(instance.links) < np.bincount(instance.component)[instance.component] - 1
+    matrix = vstack([coverers, links[separates & instance.serves_all]], format="csr")
+    return without_met(Cuts(matrix, np.ones(matrix.shape[0])), instance.fixed)

@@ -29,6 +29,8 @@ class _Findings(NamedTuple):
 
 
 class SeparatorFinder:
+    """Finds separators on which an LP's values add up to too little, by maximum flow."""
+
     def __init__(self, instance: Instance, least: int = 1, among: Array | None = None) -> None:
         """It looks for separators that hold less than `least`, between the root and the sites `among`."""
         self.instance, self.enough = instance, least - _NEGLIGIBLE

@@ -13,12 +13,16 @@ from mincds.kernels.paths import Frontier, lower, new_frontier, pop_nearest, rel
 from mincds.model.graph import Array
 
 
+def empty_tree(instance: Instance, held: Array) -> Tree:
+    """A tree that is yet to be grown, and must reach these sites."""
+    nothing = np.zeros(instance.sites, bool), np.zeros(instance.clients, np.int32)
+    return Tree(instance.links, instance.covers, held.copy(), *nothing)
+
+
 def branched(instance: Instance, cost: Array, held: Array) -> Array:
     """A solution that holds these sites too. It is not pruned."""
     held = held | instance.fixed
-    tree = Tree(
-        instance.links, instance.covers, held, np.zeros(instance.sites, bool), np.zeros(instance.clients, np.int32)
-    )
+    tree = empty_tree(instance, held)
     by_merit = np.lexsort((cost, -row_lengths(instance.covers), ~held))
     seeds = by_merit[np.unique(instance.component[by_merit], return_index=True)[1]]
     _grow_once(tree, new_frontier(instance.sites), np.where(held, 0.0, cost), seeds.astype(np.int32))
@@ -32,7 +36,7 @@ def _grow_once(tree: Tree, frontier: Frontier, cost: Array, seeds: Array) -> Non
 
 @helper
 def grow(tree: Tree, frontier: Frontier, cost: Array, seeds: Array, components: int) -> None:
-    """From an empty tree and a seed in each component."""
+    """Grows a solution from an empty tree and a seed in each component."""
     lacking = len(tree.coverers)
     for site in range(len(cost)):
         lacking += tree.fixed[site]
@@ -42,7 +46,7 @@ def grow(tree: Tree, frontier: Frontier, cost: Array, seeds: Array, components: 
         lacking -= _join(tree, frontier, seed)
     while lacking:
         site = pop_nearest(frontier)
-        if tree.member[site] or _news(tree, site) == 0:
+        if tree.member[site] or _gain(tree, site) == 0:
             relax(tree.links, frontier, site, cost)
             continue
         while not tree.member[site]:
@@ -52,16 +56,16 @@ def grow(tree: Tree, frontier: Frontier, cost: Array, seeds: Array, components: 
 
 
 @helper
-def _news(tree: Tree, site: int) -> int:
-    news = int(tree.fixed[site])
+def _gain(tree: Tree, site: int) -> int:
+    gain = int(tree.fixed[site])
     for client in row(tree.covers, site):
-        news += tree.coverers[client] == 0
-    return news
+        gain += tree.coverers[client] == 0
+    return gain
 
 
 @helper
 def _join(tree: Tree, frontier: Frontier, site: int) -> int:
-    news = _news(tree, site)
+    gain = _gain(tree, site)
     set_member(tree, site, True)
     lower(frontier, site, 0.0, NONE)
-    return news
+    return gain

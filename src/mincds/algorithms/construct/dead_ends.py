@@ -20,6 +20,7 @@ class Tree(NamedTuple):
 
 
 def without_dead_ends(links: Lists, covers: Lists, clients: int, chosen: Array, fixed: Array) -> Array:
+    """The set less its dead ends."""
     tree = Tree(links, covers, fixed.copy(), chosen.copy(), count_items(covers, chosen, clients))
     _strip_all(tree)
     return tree.member
@@ -33,7 +34,7 @@ def _strip_all(tree: Tree) -> None:
 
 @helper
 def strip(tree: Tree, site: int) -> None:
-    """From this site on, for as long as it is a leaf that can go."""
+    """Takes sites out from this one on, for as long as each is a leaf that can go."""
     while tree.member[site] and not tree.fixed[site]:
         linked, parent = 0, NONE
         for other in row(tree.links, site):
@@ -49,6 +50,7 @@ def strip(tree: Tree, site: int) -> None:
 
 @helper
 def set_member(tree: Tree, site: int, is_member: bool) -> None:
+    """Puts a site into the tree, or takes it out."""
     tree.member[site] = is_member
     for client in row(tree.covers, site):
         tree.coverers[client] += 1 if is_member else -1

@@ -12,7 +12,7 @@ from mincds.model.graph import Array
 
 
 def first_backbone(problem: Problem, earlier: Array | None, poll: Callable[[], None]) -> Array:
-    """With an `earlier` one, it is that one mended."""
+    """A minimal backbone. Given an `earlier` one, it is that one repaired."""
     if problem.optional is None:
         return minimal(problem, greedy_backbone(problem, earlier, poll))
     from mincds.algorithms.construct.branching import branched

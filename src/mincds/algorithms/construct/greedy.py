@@ -70,6 +70,7 @@ def _chain(problem: Problem, start: Array | None, poll: Callable[[], None]) -> A
 
 
 def greedy_backbone(problem: Problem, start: Array | None = None, poll: Callable[[], None] = lambda: None) -> Array:
+    """The greedy backbone as a mask; given an earlier one, that one completed."""
     chosen = np.zeros(problem.size, bool)
     chosen[greedy_chain(problem, start, poll)] = True
     return chosen

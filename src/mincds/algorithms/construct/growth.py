@@ -22,7 +22,7 @@ class _Growth(NamedTuple):
 
 
 def grown_backbone(graph: Lists) -> Array | None:
-    """None if the graph is not connected."""
+    """The backbone of Guha and Khuller, or None if the graph is not connected."""
     degree = row_lengths(graph)
     size = len(degree)
     vertex_at, gain_bound = np.zeros((2, size), np.int32)

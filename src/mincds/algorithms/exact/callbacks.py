@@ -1,4 +1,4 @@
-"""What SCIP calls back: the lazy rows that make a set connected and meet its terms, and a watch on its progress."""
+"""What SCIP calls back: the lazy cuts that make a set connected and meet its terms, and a watch on its progress."""
 
 import functools
 from collections.abc import Callable
@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from pyscipopt import SCIP_RESULT, Conshdlr, Eventhdlr
 
-from mincds.algorithms.bounds.cuts import CutFinder
-from mincds.algorithms.bounds.rows import Row
+from mincds.algorithms.bounds.arc_cuts import CutFinder
+from mincds.algorithms.bounds.cuts import Cut
 from mincds.algorithms.bounds.separators import SeparatorFinder
-from mincds.algorithms.exact.joining import joining_rows
-from mincds.algorithms.exact.model import Program
-from mincds.algorithms.exact.part import Part
+from mincds.algorithms.exact.joining import joining_cuts
+from mincds.algorithms.exact.program import Program
 from mincds.algorithms.instance import Instance
+from mincds.algorithms.model import Model
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
@@ -42,19 +42,27 @@ def _guarded(result_on_failure: int | None) -> Callable[[Callable[..., Any]], Ca
     return decorate
 
 
-def _most_violated(cuts: list[Row], values: Array, instance: Instance) -> list[Row]:
+def _most_violated(cuts: list[Cut], values: Array, instance: Instance) -> list[Cut]:
     cuts.sort(key=lambda cut: (values[cut.sites].sum() - cut.least) / np.sqrt(len(cut.sites) or 1))
     return cuts[: _MOST_CUTS_PER_ROUND + instance.sites // _SITES_PER_EXTRA_CUT]
 
 
-class LazyRows(Conshdlr):
-    def __init__(self, part: Part, program: Program, seed: int, failures: list[BaseException]) -> None:
-        self.instance, self.demands, self.chosen, self.failures = part.instance, part.demands, program.chosen, failures
+class LazyCuts(Conshdlr):
+    """SCIP's handler for connectivity and the constraints, which checks, enforces and separates."""
+
+    def __init__(self, part: Model, program: Program, seed: int, failures: list[BaseException]) -> None:
+        self.instance, self.constraints, self.chosen, self.failures = (
+            part.instance,
+            part.constraints,
+            program.chosen,
+            failures,
+        )
         self.finder, self.rng = SeparatorFinder(self.instance), np.random.default_rng(seed)
         self.arcs, self.cut_finder = program.arcs, CutFinder(self.instance, program.roots) if program.arcs else None
         self.transformed: list[Any] = []
 
     def values(self, solution: Any) -> Array:
+        """The values of the sites in a solution, or in the present LP if it is None."""
         value_in = self.model.getSolVal
         return np.array([value_in(solution, variable) for variable in self.chosen])
 
@@ -62,16 +70,22 @@ class LazyRows(Conshdlr):
         return np.count_nonzero(breadth_first(self.instance.links, chosen).depth == 0) == 1
 
     def _verdict(self, solution: Any) -> dict[str, int]:
-        chosen, demands = self.values(solution) > 0.5, self.demands
-        is_valid = self._is_connected(chosen) if demands is None else demands.hold(demands.reduction.expanded(chosen))
+        chosen, constraints = self.values(solution) > 0.5, self.constraints
+        is_valid = (
+            self._is_connected(chosen)
+            if constraints is None
+            else constraints.hold(constraints.reduction.expanded(chosen))
+        )
         return {"result": SCIP_RESULT.FEASIBLE if is_valid else SCIP_RESULT.INFEASIBLE}
 
     @_guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, int]:
+        """Tells SCIP whether a solution is a backbone."""
         return self._verdict(solution)
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfops(self, *_: Any) -> dict[str, int]:
+        """Tells SCIP whether its pseudo solution is a backbone."""
         return self._verdict(None)
 
     @_guarded(SCIP_RESULT.CUTOFF)
@@ -79,60 +93,61 @@ class LazyRows(Conshdlr):
         """Called after integrality is enforced, so the sites are 0/1. The arcs only serve the bound."""
         if (verdict := self._verdict(None))["result"] == SCIP_RESULT.FEASIBLE:
             return verdict
-        if not (rows := self._broken_rows(self.values(None) > 0.5)):
-            raise RuntimeError("found no row that an invalid solution breaks; this is a bug in mincds")
-        return {"result": self._add_cuts(rows, force=True)}
+        if not (cuts := self._violated_cuts(self.values(None) > 0.5)):
+            raise RuntimeError("found no cut that an invalid solution breaks; this is a bug in mincds")
+        return {"result": self._add_cuts(cuts, force=True)}
 
-    def _broken_rows(self, chosen: Array) -> list[Row]:
-        if self.demands is not None and self._is_connected(chosen):
-            return self.demands.broken_rows(chosen)
+    def _violated_cuts(self, chosen: Array) -> list[Cut]:
+        if self.constraints is not None and self._is_connected(chosen):
+            return self.constraints.violated_cuts(chosen)
         if self.instance.serves_all:
-            return [Row(sites) for sites in self.finder.violated(chosen.astype(float))]
-        return list(joining_rows(self.instance, chosen))
+            return [Cut(sites) for sites in self.finder.violated(chosen.astype(float))]
+        return list(joining_cuts(self.instance, chosen))
 
     @_guarded(SCIP_RESULT.DIDNOTFIND)
     def conssepalp(self, *_: Any) -> dict[str, int]:
+        """Gives SCIP cuts that its fractional solution violates."""
         is_shallow, cuts = self.model.getDepth() <= _DEEPEST_SEPARATION, []
         if self.cut_finder is not None:
-            cuts = [Row(cut.sites + self.instance.sites) for cut in self._arc_cuts(self.cut_finder)]
+            cuts = [Cut(cut.sites + self.instance.sites) for cut in self._arc_cuts(self.cut_finder)]
         elif is_shallow and self.instance.serves_all:
             cuts = self._separators()
-        if is_shallow and self.demands is not None:
+        if is_shallow and self.constraints is not None:
             values = self.values(None)
-            cuts += _most_violated(self.demands.fractional_rows(values, self.rng), values, self.instance)
+            cuts += _most_violated(self.constraints.fractional_cuts(values, self.rng), values, self.instance)
         return {"result": self._add_cuts(cuts, force=False) if cuts else SCIP_RESULT.DIDNOTFIND}
 
-    def _arc_cuts(self, finder: CutFinder) -> list[Row]:
+    def _arc_cuts(self, finder: CutFinder) -> list[Cut]:
         values, cuts = np.array([arc.getLPSol() for arc in self.arcs]), []
         for creep in _CREEPS:
             cuts = finder.violated(values + creep, self.rng)
             if len(cuts) >= _ENOUGH_CUTS:
                 break
-        return _most_violated(list(map(Row, cuts)), values, self.instance)
+        return _most_violated(list(map(Cut, cuts)), values, self.instance)
 
-    def _separators(self) -> list[Row]:
+    def _separators(self) -> list[Cut]:
         values = self.values(None)
         # No separator that holds the root is found. With a root at 1 none of those is violated; else try others.
         for _attempt in range(1 if values.max() > 0.99 else _ROOTS_TRIED):
             preference = (values > 0.99) + values * self.rng.uniform(0.5, 1, len(values))
             if separators := self.finder.violated(values, preference):
-                return _most_violated(list(map(Row, separators)), values, self.instance)
+                return _most_violated(list(map(Cut, separators)), values, self.instance)
         return []
 
-    def _add_cuts(self, rows: list[Row], force: bool) -> int:
+    def _add_cuts(self, cuts: list[Cut], force: bool) -> int:
         model = self.model
         self.transformed = self.transformed or [
             model.getTransformedVar(variable) for variable in self.chosen + self.arcs
         ]
-        for row in rows:
-            cut = model.createEmptyRowUnspec(lhs=row.least, rhs=None, local=False, removable=True)
-            model.cacheRowExtensions(cut)
-            for index, weight in row.entries():
-                model.addVarToRow(cut, self.transformed[index], weight)
-            model.flushRowExtensions(cut)
-            is_infeasible = model.addCut(cut, forcecut=force)
-            model.addPoolCut(cut)
-            model.releaseRow(cut)
+        for cut in cuts:
+            row = model.createEmptyRowUnspec(lhs=cut.least, rhs=None, local=False, removable=True)
+            model.cacheRowExtensions(row)
+            for index, weight in cut.entries():
+                model.addVarToRow(row, self.transformed[index], weight)
+            model.flushRowExtensions(row)
+            is_infeasible = model.addCut(row, forcecut=force)
+            model.addPoolCut(row)
+            model.releaseRow(row)
             if is_infeasible:
                 return SCIP_RESULT.CUTOFF
         return SCIP_RESULT.SEPARATED
@@ -151,9 +166,11 @@ class Watch(Eventhdlr):
         self.events, self.look, self.failures = events, look, failures
 
     def eventinit(self) -> None:
+        """Subscribes to the events."""
         for event in self.events:
             self.model.catchEvent(event, self)
 
     @_guarded(None)
     def eventexec(self, _: Any) -> None:
+        """Calls the function."""
         self.look()

@@ -1,17 +1,16 @@
-"""Runs SCIP on the components that are still open, and hands its solutions and bounds to the run."""
+"""Runs SCIP on a component, and gives its solutions and bounds to the run."""
 
 import math
 
-import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_STAGE
 
-from mincds.algorithms.exact.callbacks import LazyRows, Watch
-from mincds.algorithms.exact.model import Program, new_model, new_program
-from mincds.algorithms.exact.part import Part
-from mincds.algorithms.reductions import Reduction
-from mincds.algorithms.run import Run
-from mincds.algorithms.structure import is_geometric, is_sparse
+from mincds.algorithms.exact.callbacks import LazyCuts, Watch
+from mincds.algorithms.exact.presolve import Presolved, presolve
+from mincds.algorithms.exact.program import Program, new_model, new_program
+from mincds.algorithms.instance import SPARSE_LINKS
+from mincds.algorithms.model import Model
 
+_PRESOLVE_SHARE = 0.1  # of the time; the first rounds of the LP rule out most
 _GEOMETRIC_LINKS = 9  # per site: up to here, a geometric graph's model has a tree too
 # A small one of those is first tried without the tree, which often settles it sooner.
 _MOST_SITES_FOR_TRIAL, _TRIAL_SHARE, _TRIAL = 130, 0.3, {"limits/nodes": 15_000}
@@ -28,65 +27,63 @@ _BETWEEN_LPS = SCIP_EVENTTYPE.ROWADDEDLP, SCIP_EVENTTYPE.NODESOLVED
 _AFTER_ALL_OTHERS = -5_000_000  # of SCIP's handlers, so that ours sees only 0/1 solutions that cover every client
 
 
-def prove_components(run: Run, reduction: Reduction, seed: int, until: float, briefly: bool = False) -> None:
-    """A brief attempt is limited by counts and not by the clock, so it gives one result for a seed."""
-    instance = reduction.instance
-    sizes = np.bincount(instance.component, minlength=run.problem.components) * ~run.is_settled
-    sites_left, terminals = sizes.sum(), reduction.terminals(run.problem)
-    for component in np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :].tolist():
-        if not run.should_stop and run.seconds < until and not run.is_settled[component]:
-            # Small components are usually proven at once, so each may take more than its share.
-            share = math.sqrt(sizes[component] / sites_left)
-            part = Part(run, reduction, component, terminals)
-            if briefly:
-                attempt(run, part, False, seed, until, _BRIEFLY)
-            else:
-                _prove(run, part, seed, run.seconds + share * (until - run.seconds))
-            sites_left -= sizes[component]
-
-
-def _prove(run: Run, part: Part, seed: int, until: float) -> None:
-    """The tree's arcs make the LP far stronger in a sparse or geometric graph, but slower with every link."""
-    instance = part.instance
-    links = len(instance.links.items) / instance.sites
-    # The levels of a hop limit are a tree of their own, and both together make a geometric graph's LP too slow.
-    has_tree = is_sparse(instance) or (
-        links <= _GEOMETRIC_LINKS and is_geometric(instance) and not run.problem.limits_hops_to_wire
+def by_branch_and_cut(part: Model, seed: int, until: float) -> None:
+    """Runs SCIP on one component. The arcs of a tree make its LP far stronger, but slower with every link."""
+    run, instance = part.run, part.instance
+    is_sparse = instance.links_per_site <= SPARSE_LINKS
+    # Without the tree, optional sites have only weak cuts. With failures, separators ask for more than the tree does.
+    has_tree = (
+        is_sparse or not instance.serves_all or (instance.links_per_site <= _GEOMETRIC_LINKS and instance.is_geometric)
     )
-    # Without the tree, optional sites have only weak rows. With failures, separators ask for more than the tree does.
-    has_tree = (has_tree or not instance.serves_all) and not run.problem.failures
-    if has_tree and instance.serves_all and not is_sparse(instance) and instance.sites <= _MOST_SITES_FOR_TRIAL:
-        attempt(run, part, False, seed, run.seconds + _TRIAL_SHARE * (until - run.seconds), _TRIAL)
-    if not (run.is_settled[part.component] or run.should_stop):
-        attempt(run, part, has_tree, seed, until)
+    has_tree, presolved = has_tree and not run.problem.failures, _presolved(part, until)
+    if has_tree and instance.serves_all and not is_sparse and instance.sites <= _MOST_SITES_FOR_TRIAL:
+        attempt(part, False, seed, run.seconds + _TRIAL_SHARE * (until - run.seconds), _TRIAL, presolved)
+    if not (part.is_settled or run.should_stop):
+        attempt(part, has_tree, seed, until, None, presolved)
+
+
+def briefly(part: Model, seed: int, until: float) -> None:
+    """Runs SCIP within counts and not by the clock, so that it gives one result for a seed."""
+    attempt(part, False, seed, until, _BRIEFLY)
+
+
+def _presolved(part: Model, until: float) -> Presolved:
+    """What cannot beat one incumbent cannot beat a cheaper one, so this holds for later attempts too."""
+    run, until = part.run, part.run.seconds + _PRESOLVE_SHARE * (until - part.run.seconds)
+    return presolve(part.instance, part.incumbent, part.terminals, lambda: run.seconds < until and not run.should_stop)
 
 
 def attempt(
-    run: Run, part: Part, has_tree: bool, seed: int, until: float, limits: dict[str, int] | None = None
+    part: Model,
+    has_tree: bool,
+    seed: int,
+    until: float,
+    limits: dict[str, int] | None = None,
+    presolved: Presolved | None = None,
 ) -> None:
     """One solve of SCIP, whose model lives no longer than this call."""
-    incumbent = part.incumbent(run)
-    part.offer(run, incumbent)
+    part.offer(incumbent := part.incumbent)
     with new_model(part.instance.sites, seed) as model:
         model.setParams(limits or {})
-        program = new_program(model, part, incumbent, part.head_start(run, until), has_tree, run.poll)
-        _Solve(run, part, program, seed).run_until(until)
+        _Solve(
+            part, new_program(model, part, incumbent, presolved or _presolved(part, until), has_tree), seed
+        ).run_until(until)
 
 
 class _Solve:
     """Hands SCIP's solutions and bounds to the run as they come."""
 
-    def __init__(self, run: Run, part: Part, program: Program, seed: int) -> None:
-        self.run, self.part, self.program = run, part, program
+    def __init__(self, part: Model, program: Program, seed: int) -> None:
+        self.run, self.part, self.program = part.run, part, program
         self.failures: list[BaseException] = []
-        self.lazy_rows = LazyRows(part, program, seed, self.failures)
+        self.lazy_cuts = LazyCuts(part, program, seed, self.failures)
         self.solutions_seen, self.is_live = 0, False
 
     def run_until(self, until: float) -> None:
         model = self.program.model
         priorities = {"enfopriority": _AFTER_ALL_OTHERS, "chckpriority": _AFTER_ALL_OTHERS, "sepapriority": 1}
-        model.includeConshdlr(self.lazy_rows, "backbone", "is connected and meets its terms", sepafreq=1, **priorities)
-        model.addPyCons(model.createCons(self.lazy_rows, "backbone"))
+        model.includeConshdlr(self.lazy_cuts, "backbone", "is connected and meets its terms", sepafreq=1, **priorities)
+        model.addPyCons(model.createCons(self.lazy_cuts, "backbone"))
         if model.getParam("lp/iterlim") >= 0:
             model.includeEventhdlr(Watch(_BETWEEN_LPS, self._limit_pivots, self.failures), "pivots", "limits pivots")
         model.includeEventhdlr(Watch(_ON_PROGRESS, self._look, self.failures), "watch", "reports bounds and solutions")
@@ -99,11 +96,11 @@ class _Solve:
             self.is_live = False  # Freeing the model fires events too, and its bound means nothing by then.
         if self.failures:
             raise self.failures[0]
-        self._hand_in()
+        self._report()
 
     def _look(self) -> None:
         if self.is_live and not self.failures and self.program.model.getStage() == SCIP_STAGE.SOLVING:
-            self._hand_in()
+            self._report()
             if self.run.should_stop:
                 self.program.model.interruptSolve()
 
@@ -113,9 +110,9 @@ class _Solve:
         if model.getStage() == SCIP_STAGE.SOLVING and model.getNLPIterations() >= model.getParam("lp/iterlim"):
             model.interruptSolve()
 
-    def _hand_in(self) -> None:
+    def _report(self) -> None:
         model = self.program.model
         if model.getNSolsFound() > self.solutions_seen:
             self.solutions_seen = model.getNSolsFound()
-            self.part.offer(self.run, self.part.pruned(self.lazy_rows.values(model.getBestSol()) > 0.5))
-        self.part.prove(self.run, self.program.proven_bound())
+            self.part.offer(self.part.pruned(self.lazy_cuts.values(model.getBestSol()) > 0.5))
+        self.part.prove(self.program.proven_bound())

@@ -26,16 +26,18 @@ from mincds.model.graph import Array
 _HOPELESS = 16  # Uphill by this many temperatures, the chance is not worth a logarithm.
 
 
-class Climate(NamedTuple):
+class Cooling(NamedTuple):
+    """A point of the temperature schedule, with how penalties rise and decay there."""
+
     temperature: float
     rise: float
     decay: float
     least_penalty: float
-    ration: int
+    climb_steps: int
     steering: float  # the share of its first strength that is left
 
 
-class Stretch(NamedTuple):
+class Region(NamedTuple):
     """The part of the instance that one worker sweeps."""
 
     sites: Array
@@ -44,27 +46,28 @@ class Stretch(NamedTuple):
 
 
 @kernel
-def sweep(state: State, worker: Worker, stretch: Stretch, climate: Climate, sweeps: int) -> None:
+def sweep(state: State, worker: Worker, region: Region, cooling: Cooling, sweeps: int) -> None:
+    """Visits each site of the region so many times, and adjusts the penalties after each pass."""
     for _ in range(sweeps):
-        for site in stretch.sites:
+        for site in region.sites:
             if is_member(state.forest, site):
-                _visit_member(state, worker, site, climate)
+                _visit_member(state, worker, site, cooling)
             else:
-                _visit_outsider(state, worker, site, climate)
-        _adjust_penalties(state, stretch, climate)
+                _visit_outsider(state, worker, site, cooling)
+        _adjust_penalties(state, region, cooling)
         keep_if_best(state.forest, worker)
 
 
 @helper
-def _adjust_penalties(state: State, stretch: Stretch, climate: Climate) -> None:
+def _adjust_penalties(state: State, region: Region, cooling: Cooling) -> None:
     coverage = state.coverage
-    for client in stretch.clients:
-        scale = stretch.scale[client]
+    for client in region.clients:
+        scale = region.scale[client]
         if coverage.coverers[client] == 0:
-            coverage.penalty[client] += int(scale * climate.rise) + 1
+            coverage.penalty[client] += int(scale * cooling.rise) + 1
         else:
-            excess = coverage.penalty[client] - scale * climate.least_penalty
-            change_penalty(coverage, client, -int(excess * climate.decay))
+            excess = coverage.penalty[client] - scale * cooling.least_penalty
+            change_penalty(coverage, client, -int(excess * cooling.decay))
 
 
 @helper
@@ -74,24 +77,24 @@ def _accepts(worker: Worker, change: int, temperature: float) -> bool:
 
 
 @helper
-def _rationed_climb(state: State, worker: Worker, walkers: int, ration: int) -> int:
-    credit = min(worker.tally[CREDIT] + ration, tuning.LONG_CLIMB)
+def _limited_climb(state: State, worker: Worker, walkers: int, climb_steps: int) -> int:
+    credit = min(worker.tally[CREDIT] + climb_steps, tuning.LONG_CLIMB)
     trail_length = climb(state.forest, worker.walk, walkers, tuning.LONG_CLIMB if credit > 0 else tuning.SHORT_CLIMB)
     worker.tally[CREDIT] = credit - (trail_length - walkers)
     return trail_length
 
 
 @helper
-def _visit_outsider(state: State, worker: Worker, site: int, climate: Climate) -> None:
+def _visit_outsider(state: State, worker: Worker, site: int, cooling: Cooling) -> None:
     """Tries to bring the site in, in exchange for the member that would be missed least, or else on top."""
     walkers = start_at_linked_members(state, worker, site)
     if walkers == 0:
         return
     gain, touched = weigh_outsider(state, worker, site)
-    trail_length = _rationed_climb(state, worker, walkers, climate.ration) if walkers > 1 else 0
+    trail_length = _limited_climb(state, worker, walkers, cooling.climb_steps) if walkers > 1 else 0
     leaving, change = best_to_leave(state, worker, trail_length, touched, walkers)
     clear_reliefs(worker, touched)
-    if not _accepts(worker, state.asked[site] - gain + change, climate.temperature):
+    if not _accepts(worker, state.asked[site] - gain + change, cooling.temperature):
         return
     if leaving != NONE:
         worker.touched[touched] = state.forest.parent[leaving]
@@ -102,13 +105,13 @@ def _visit_outsider(state: State, worker: Worker, site: int, climate: Climate) -
 
 
 @helper
-def _visit_member(state: State, worker: Worker, site: int, climate: Climate) -> None:
+def _visit_member(state: State, worker: Worker, site: int, cooling: Cooling) -> None:
     """Tries to drop the site, or else a member that one of its spare links makes a leaf."""
     if state.forest.parent[site] == ground(state.forest):
         pass_root_on(state, site)
-    if not _may_drop(state, worker, site, climate):
-        site = _exchange_link(state, worker, site, climate)
-        if site == NONE or not _may_drop(state, worker, site, climate):
+    if not _may_drop(state, worker, site, cooling):
+        site = _exchange_link(state, worker, site, cooling)
+        if site == NONE or not _may_drop(state, worker, site, cooling):
             return
     above = state.forest.parent[site]
     leave(state, worker, site)
@@ -116,20 +119,20 @@ def _visit_member(state: State, worker: Worker, site: int, climate: Climate) -> 
 
 
 @helper
-def _may_drop(state: State, worker: Worker, site: int, climate: Climate) -> bool:
+def _may_drop(state: State, worker: Worker, site: int, cooling: Cooling) -> bool:
     change = change_on_leaving(state, worker, site)
-    return is_free_leaf(state.forest, site) and _accepts(worker, change, climate.temperature)
+    return is_free_leaf(state.forest, site) and _accepts(worker, change, cooling.temperature)
 
 
 @helper
-def _exchange_link(state: State, worker: Worker, site: int, climate: Climate) -> int:
+def _exchange_link(state: State, worker: Worker, site: int, cooling: Cooling) -> int:
     """Brings a spare link into the tree, and cuts its cycle below the weakest member, which it returns.
 
     A hub can leave only once it has no children. Left to chance that would take exponential time; this drains it.
     """
     if random_bits(worker.rng, 10) >= tuning.SPARE_LINK_SHARE * 1024 or not start_at_spare_link(state, worker, site):
         return NONE
-    place = weakest_on_cycle(state, worker, _rationed_climb(state, worker, 2, climate.ration))
+    place = weakest_on_cycle(state, worker, _limited_climb(state, worker, 2, cooling.climb_steps))
     if place < 2:
         use_spare_link(state, worker)
         return NONE

@@ -14,6 +14,8 @@ from mincds.model.graph import Array
 
 
 class Coverage(NamedTuple):
+    """How a set covers the clients."""
+
     coverers: Array  # by client: how many members cover it
     owner: Array  # by client: the XOR of those members, which names the one when there is one
     penalty: Array  # by client: the price of leaving it uncovered
@@ -21,6 +23,7 @@ class Coverage(NamedTuple):
 
 
 def new_coverage(instance: Instance, chosen: Array, penalty: Array) -> Coverage:
+    """The coverage of a set, computed from scratch."""
     count = count_items(instance.covers, chosen, instance.clients)
     is_chosen = np.repeat(chosen, row_lengths(instance.covers))
     owner = np.zeros(instance.clients, np.int32)
@@ -57,6 +60,7 @@ def uncover(covers: Lists, coverage: Coverage, site: int) -> int:
 
 @helper
 def change_penalty(coverage: Coverage, client: int, change: int) -> None:
+    """Changes a client's penalty, and with it the loss of its only coverer."""
     coverage.penalty[client] += change
     if coverage.coverers[client] == 1:
         coverage.loss[coverage.owner[client]] += change

@@ -34,6 +34,7 @@ def weigh_outsider(state: State, worker: Worker, site: int) -> tuple[int, int]:
 
 @helper
 def clear_reliefs(worker: Worker, touched: int) -> None:
+    """Undoes `weigh_outsider`."""
     for index in range(touched):
         worker.relief[worker.touched[index]] = 0
 
@@ -46,7 +47,10 @@ def leaf_can_leave(state: State, worker: Worker, leaf: int, walkers: int) -> boo
 
 @helper
 def swap(state: State, worker: Worker, entering: int, leaving: int, walkers: int) -> None:
-    """After a climb from the entering site's links. `leaving` is NONE, a leaf, or on the trail and able to leave."""
+    """Brings one site in and takes another out.
+
+    After a climb from the entering site's links. `leaving` is NONE, a leaf, or on the trail and able to leave.
+    """
     walk = worker.walk
     has_children = leaving != NONE and state.forest.children[leaving] > 0
     if has_children:
@@ -79,7 +83,10 @@ def start_at_spare_link(state: State, worker: Worker, site: int) -> bool:
 
 @helper
 def use_spare_link(state: State, worker: Worker) -> None:
-    """After a climb from a spare link: one end takes the other for its parent, unless that would close a cycle."""
+    """Puts a spare link into the tree.
+
+    After a climb from a spare link: one end takes the other for its parent, unless that would close a cycle.
+    """
     walk = worker.walk
     for end in range(2):
         if walk.reach[end] > end:
@@ -89,7 +96,10 @@ def use_spare_link(state: State, worker: Worker) -> None:
 
 @helper
 def bypass(state: State, worker: Worker, place: int) -> None:
-    """After a climb from a spare link: the link takes over from a member on its cycle, which becomes a leaf."""
+    """Makes a member a leaf.
+
+    After a climb from a spare link: the link takes over from a member on its cycle, which becomes a leaf.
+    """
     walk = worker.walk
     if state.forest.children[walk.trail[place]] > 0:
         end = walk.walker[place]

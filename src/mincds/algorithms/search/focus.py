@@ -4,12 +4,17 @@ The set is kept just cheaper than the best solution. Each step serves one uncove
 up the member that is missed least, and makes the clients still uncovered weigh more.
 """
 
+import math
 from typing import NamedTuple
 
+import numpy as np
+
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.model import Model
 from mincds.algorithms.search import tuning
+from mincds.algorithms.search.annealer import LocalSearcher
 from mincds.algorithms.search.candidates import best_swap
 from mincds.algorithms.search.coverage import change_penalty
-from mincds.algorithms.search.demand import Demand, add_gain, record_move
 from mincds.algorithms.search.exchange import (
     pass_root_on,
     start_at_linked_members,
@@ -18,38 +23,86 @@ from mincds.algorithms.search.exchange import (
     use_spare_link,
 )
 from mincds.algorithms.search.forest import ground
-from mincds.algorithms.search.state import BEST_PRICE, PRICE, UNIT, State, Worker, keep_if_best, leave
+from mincds.algorithms.search.pace import Slice, sweep_seconds
+from mincds.algorithms.search.scores import Scores, add_gain, new_scores, record_move
+from mincds.algorithms.search.state import BEST_PRICE, PRICE, UNIT, State, Worker, keep_if_best, leave, prices_of
 from mincds.algorithms.search.walk import climb
 from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.lists import NONE
 from mincds.kernels.rng import below
+from mincds.model.graph import Array
 
 
-class Manner(NamedTuple):
+class Weighting(NamedTuple):
+    """How the focused search weighs uncovered clients, and how many swaps it compares."""
+
     rise: float  # of an uncovered client's penalty in each step, as a share of its first
     fading: float  # the share of what it has gained that a penalty loses in each period
     tries: int  # the swaps compared in a step
 
 
+class FocusedSearch(LocalSearcher):
+    """The search that serves one uncovered client at a time.
+
+    The graph's structure decides how it weighs clients, and how many swaps it compares.
+    """
+
+    def __init__(self, model: Model, start: Array, rng: Array) -> None:
+        instance = model.instance
+        self._begin(model, start, rng, prices_of(instance, start), np.full(instance.clients, UNIT))
+        self.scores, self.weighting = new_scores(instance, start), _weighting_for(instance, start)
+        self.steering = 0 if self.weighting[:2] == tuning.POLISHING else tuning.FOCUS_STEERING
+        step_seconds = (
+            tuning.SECONDS_PER_TRY * self.weighting.tries + tuning.SECONDS_PER_COVER * instance.clients_per_site
+        )
+        self.steps_per_sweep = sweep_seconds(instance) / step_seconds
+
+    @staticmethod
+    def weight(model: Model, start: Array) -> float:
+        """It suits a connected graph in which sites cover many clients, unless the set is large."""
+        instance, size = model.instance, np.count_nonzero(start & ~model.instance.fixed)
+        suits = instance.serves_all and instance.is_connected and instance.clients_per_site >= tuning.FOCUS_LEAST_COVER
+        if model.constraints or not suits or size > tuning.FOCUS_MOST_MEMBERS:
+            return 0
+        return 1 if not instance.is_geometric else tuning.GEOMETRIC_FOCUS if size <= tuning.SMALL_SET else 0
+
+    def advance(self, piece: Slice) -> None:
+        """Takes as many steps as fit into the time of the sweeps."""
+        self._steer(self.steering * (1 - piece.progress))
+        focus(self.state, self.worker, self.scores, self.weighting, math.ceil(piece.sweeps * self.steps_per_sweep))
+
+
+def _weighting_for(instance: Instance, start: Array) -> Weighting:
+    size = np.count_nonzero(start & ~instance.fixed)
+    if instance.is_geometric:
+        return Weighting(*tuning.LASTING, tuning.GEOMETRIC_TRIES)
+    if size > tuning.SMALL_SET:
+        return Weighting(*tuning.POLISHING, 1)
+    if instance.clients_per_site < tuning.DENSE_COVER:
+        return Weighting(*tuning.FADING, tuning.SPARSE_TRIES)
+    return Weighting(*tuning.DENSE_FADING, tuning.TRIES if size <= tuning.TINY_SET else 1)
+
+
 @kernel
-def focus(state: State, worker: Worker, demand: Demand, manner: Manner, steps: int) -> None:
+def focus(state: State, worker: Worker, scores: Scores, weighting: Weighting, steps: int) -> None:
+    """Takes so many steps."""
     period = max(tuning.FADING_STEPS, len(state.coverage.penalty) // tuning.CLIENTS_FADED_PER_STEP)
     for _ in range(steps):
-        demand.step[0] += 1
-        if demand.step[0] % period == 0:
-            _fade_penalties(state, demand, manner.fading)
+        scores.step[0] += 1
+        if scores.step[0] % period == 0:
+            _fade_penalties(state, scores, weighting.fading)
         for _ in range(tuning.SHUFFLES):
-            _shuffle_tree(state, worker, demand)
+            _shuffle_tree(state, worker, scores)
         room = worker.tally[BEST_PRICE] - worker.tally[PRICE]
-        entering, leaving = best_swap(state, worker, demand, room, manner.tries)
+        entering, leaving = best_swap(state, worker, scores, room, weighting.tries)
         if room > 0:
-            _weigh_uncovered(state, demand, int(manner.rise * UNIT))
-        _move(state, worker, demand, entering, leaving)
+            _weigh_uncovered(state, scores, int(weighting.rise * UNIT))
+        _move(state, worker, scores, entering, leaving)
         keep_if_best(state.forest, worker)
 
 
 @helper
-def _move(state: State, worker: Worker, demand: Demand, entering: int, leaving: int) -> None:
+def _move(state: State, worker: Worker, scores: Scores, entering: int, leaving: int) -> None:
     if entering != NONE:
         walkers = start_at_linked_members(state, worker, entering)
         if leaving != NONE and state.forest.children[leaving] > 0:
@@ -59,31 +112,31 @@ def _move(state: State, worker: Worker, demand: Demand, entering: int, leaving: 
         leave(state, worker, leaving)
     for site in (entering, leaving):
         if site != NONE:
-            record_move(state, demand, site)
+            record_move(state, scores, site)
 
 
 @helper
-def _weigh_uncovered(state: State, demand: Demand, rise: int) -> None:
-    for index in range(demand.uncovered.size[0]):
-        client = demand.uncovered.items[index]
+def _weigh_uncovered(state: State, scores: Scores, rise: int) -> None:
+    for index in range(scores.uncovered.size[0]):
+        client = scores.uncovered.items[index]
         state.coverage.penalty[client] += rise
-        add_gain(demand, client, rise)
+        add_gain(scores, client, rise)
 
 
 @helper
-def _fade_penalties(state: State, demand: Demand, fading: float) -> None:
+def _fade_penalties(state: State, scores: Scores, fading: float) -> None:
     for client in range(len(state.coverage.penalty)):
         change = -int((state.coverage.penalty[client] - UNIT) * fading)
         change_penalty(state.coverage, client, change)
         if state.coverage.coverers[client] == 0:
-            add_gain(demand, client, change)
+            add_gain(scores, client, change)
 
 
 @helper
-def _shuffle_tree(state: State, worker: Worker, demand: Demand) -> None:
-    if demand.members.size[0] == 0:
+def _shuffle_tree(state: State, worker: Worker, scores: Scores) -> None:
+    if scores.members.size[0] == 0:
         return
-    site = demand.members.items[below(worker.rng, demand.members.size[0])]
+    site = scores.members.items[below(worker.rng, scores.members.size[0])]
     if state.forest.parent[site] == ground(state.forest):
         pass_root_on(state, site)
     if start_at_spare_link(state, worker, site):

@@ -32,33 +32,39 @@ def new_forest(instance: Instance, chosen: Array) -> Forest:
 
 
 def members(forest: Forest) -> Array:
+    """The mask of the set."""
     return forest.parent[:-1] != OUTSIDE
 
 
 @helper
 def ground(forest: Forest) -> int:
+    """The entry from which the roots hang."""
     return len(forest.parent) - 1
 
 
 @helper
 def is_member(forest: Forest, site: int) -> bool:
+    """Whether a site is in the set."""
     return forest.parent[site] != OUTSIDE
 
 
 @helper
 def is_free_leaf(forest: Forest, site: int) -> bool:
+    """Whether a site can leave without cutting the tree."""
     parent = forest.parent[site]
     return forest.children[site] == 0 and parent != OUTSIDE and parent != ground(forest)
 
 
 @helper
 def attach(forest: Forest, site: int, parent: int) -> None:
+    """Hangs an outsider on a member."""
     forest.parent[site] = parent
     forest.children[parent] += 1
 
 
 @helper
 def detach(forest: Forest, site: int) -> None:
+    """Takes a leaf out of the tree."""
     forest.children[forest.parent[site]] -= 1
     forest.parent[site] = OUTSIDE
 

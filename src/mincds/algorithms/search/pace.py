@@ -1,4 +1,4 @@
-"""How a budget of sweeps or seconds is cut into rounds and slices."""
+"""How sweeps or seconds are cut into rounds, phases and slices."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -16,29 +16,35 @@ def sweep_seconds(instance: Instance) -> float:
 
 
 def default_sweeps(instance: Instance) -> int:
+    """The sweeps of a run for which the user has set no limit."""
     affordable = int(tuning.DEFAULT_SECONDS / sweep_seconds(instance))
     return min(max(affordable, tuning.DEFAULT_LEAST_SWEEPS), tuning.DEFAULT_MOST_SWEEPS)
 
 
 @dataclass
-class HandIns:
-    """When, within a round, the set is mended and offered: now and then, and sooner if there is a new best."""
+class Reports:
+    """When, within a round, the set is repaired and offered: now and then, and sooner if there is a new best."""
 
     done: int = 0
     last_regular: int = 0
     last: int = 0
 
-    def is_due(self, piece: "Slice", has_news: bool) -> bool:
+    def is_due(self, piece: "Slice", has_improved: bool) -> bool:
+        """Counts a slice, and tells whether to report after it."""
         self.done += piece.sweeps
-        interval = max(tuning.LEAST_HAND_IN_SWEEPS, piece.length / tuning.HAND_INS)
-        is_regular = self.done == tuning.FIRST_HAND_IN or self.done - self.last_regular >= interval
-        is_due = (is_regular and self.done < piece.length) or (has_news and self.done - self.last >= tuning.NEWS_SWEEPS)
+        interval = max(tuning.LEAST_REPORT_SWEEPS, piece.length / tuning.REPORTS)
+        is_regular = self.done == tuning.FIRST_REPORT or self.done - self.last_regular >= interval
+        is_due = (is_regular and self.done < piece.length) or (
+            has_improved and self.done - self.last >= tuning.IMPROVEMENT_SWEEPS
+        )
         self.last_regular = self.done if is_regular else self.last_regular
         self.last = self.done if is_due else self.last
         return is_due
 
 
 class Slice(NamedTuple):
+    """A few sweeps of a phase, short enough for Ctrl-C."""
+
     sweeps: int
     progress: float  # through the round, once this slice is done
     length: float  # the sweeps that the round is expected to have
@@ -51,19 +57,23 @@ class Pace:
     run: Run
     sweeps: float
     until: float  # on the run's clock
-    reserve: float = 0.0  # seconds kept for the last hand-in
+    reserve: float = 0.0  # seconds kept for the last report
+    work: float = math.inf  # modelled seconds, to which the sweeps are cut where they turn out slow
+    most_at_once: float = 1  # sweeps in a slice
     _takes_the_rest: bool = field(default=False, init=False)
 
     @property
     def seconds_left(self) -> float:
+        """The time left for sweeps."""
         return self.until - self.reserve - self.run.seconds
 
     @property
     def is_spent(self) -> bool:
+        """Whether the search must end."""
         return self.sweeps < 1 or self.seconds_left <= 0 or self.run.is_stopped
 
-    def turns(self, weights: Sequence[float], most_at_once: float) -> Iterator[tuple[int, Iterator[Slice]]]:
-        """Rounds of growing length, in which searches take turns by weight. Yields whose turn it is, and its slices."""
+    def phases(self, weights: Sequence[float]) -> Iterator[tuple[int, Iterator[Slice]]]:
+        """Rounds of growing length, with a phase for each weight. Yields the place of its weight, and its slices."""
         sweeps = tuning.FIRST_ROUND_SWEEPS
         while True:
             stretch = tuning.LAST_ROUND_STRETCH if sweeps < tuning.LONGEST_ROUND_SWEEPS else 2
@@ -71,18 +81,25 @@ class Pace:
                 if self.is_spent:
                     return
                 share = weight / sum(weights[place:])
-                yield place, self._slices(math.ceil(sweeps * weight), share, stretch, most_at_once)
+                yield place, self._slices(math.ceil(sweeps * weight), share, stretch)
                 if not self._takes_the_rest:
                     stretch = 1  # Or a slower search after this one would take all the time that is left.
             sweeps = min(sweeps * tuning.ROUND_GROWTH, tuning.LONGEST_ROUND_SWEEPS)
 
-    def _slices(self, wanted: int, share: float, stretch: float, most_at_once: float) -> Iterator[Slice]:
-        """One turn of `wanted` sweeps, or of `share` of all that is left if that is under `stretch` times as much."""
+    def charge(self, sweeps_before: float, seconds_each: float, extra_seconds: float) -> None:
+        """Counts a phase against `work`. If it took extra time, the sweeps that are left are cut to fit."""
+        if self.work < math.inf and (sweeps := sweeps_before - self.sweeps):
+            self.work -= (spent := sweeps * seconds_each + extra_seconds)
+            if extra_seconds:
+                self.sweeps = min(self.sweeps, max(int(sweeps * self.work / spent), tuning.DEFAULT_LEAST_SWEEPS))
+
+    def _slices(self, wanted: int, share: float, stretch: float) -> Iterator[Slice]:
+        """One phase of `wanted` sweeps, or of `share` of all that is left if that is under `stretch` times as much."""
         began, done = self.run.seconds, 0
         is_last = self._takes_the_rest = share * self.sweeps < stretch * wanted
         length = math.ceil(share * self.sweeps) if is_last else wanted
         while done < length and not self.is_spent:
-            count = max(1, int(min(length / tuning.LEAST_SLICES, most_at_once, length - done)))
+            count = max(1, int(min(length / tuning.LEAST_SLICES, self.most_at_once, length - done)))
             done += count
             self.sweeps -= count
             yield Slice(count, min(1.0, done / length), length)

@@ -11,7 +11,7 @@ import numpy as np
 
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.search import tuning
-from mincds.algorithms.search.anneal import Stretch
+from mincds.algorithms.search.anneal import Region
 from mincds.algorithms.search.forest import OUTSIDE, Forest, members
 from mincds.kernels.lists import first_items, last_items, make_lists, row_of_each_item
 from mincds.kernels.traversal import breadth_first
@@ -21,6 +21,8 @@ _GOLDEN_RATIO = 0.618  # Borders move by this share of a region each time, so th
 
 
 class Regions:
+    """Divides an instance among workers, differently each time."""
+
     def __init__(self, instance: Instance, count: int) -> None:
         self.instance, self.count, self.shifts = instance, count, 0
         self.first_coverer, self.last_coverer = first_items(instance.coverers), last_items(instance.coverers)
@@ -34,6 +36,7 @@ class Regions:
 
     @staticmethod
     def if_worthwhile(instance: Instance, count: int) -> "Regions | None":
+        """The regions, or None if too many sites would lie on their borders."""
         if count == 1 or instance.sites < count * tuning.LEAST_SITES_PER_REGION or not instance.is_connected:
             return None
         regions = Regions(instance, count)
@@ -47,7 +50,8 @@ class Regions:
         return np.repeat(np.arange(self.count + 1, dtype=np.int16), np.diff(borders, prepend=0, append=sites))
 
     @contextmanager
-    def divided(self, forest: Forest, scale: Array) -> Iterator[list[Stretch]]:
+    def divided(self, forest: Forest, scale: Array) -> Iterator[list[Region]]:
+        """A region for each worker. Meanwhile the skeleton is fixed in the tree."""
         self.shifts += 1
         band = self._bands(self.shifts * _GOLDEN_RATIO % 1)
         on_border = band[self.lowest] != band[self.highest]
@@ -59,13 +63,14 @@ class Regions:
         parents = forest.parent[skeleton]
         forest.parent[skeleton] = self.instance.sites
         forest.children[skeleton] += 1
-        yield [stretch_of(owner == worker, client_owner == worker, scale) for worker in range(self.count)]
+        yield [region_of(owner == worker, client_owner == worker, scale) for worker in range(self.count)]
         forest.children[skeleton] -= 1
         forest.parent[skeleton] = parents
 
 
-def stretch_of(sites: Array, clients: Array, scale: Array) -> Stretch:
-    return Stretch(np.flatnonzero(sites).astype(np.uint32), np.flatnonzero(clients).astype(np.uint32), scale)
+def region_of(sites: Array, clients: Array, scale: Array) -> Region:
+    """The region of these masks."""
+    return Region(np.flatnonzero(sites).astype(np.uint32), np.flatnonzero(clients).astype(np.uint32), scale)
 
 
 def _with_ancestors(forest: Forest, sites: Array) -> Array:

@@ -7,12 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.construct.branching import grow
+from mincds.algorithms.construct.branching import empty_tree, grow
 from mincds.algorithms.construct.dead_ends import Tree, set_member, strip
-from mincds.algorithms.instance import Instance
+from mincds.algorithms.model import Model
 from mincds.algorithms.search import tuning
-from mincds.algorithms.search.anneal import Climate
-from mincds.algorithms.search.searchers import Searcher
+from mincds.algorithms.search.annealer import cooling_at
+from mincds.algorithms.search.pace import Slice
+from mincds.algorithms.search.searcher import Searcher
+from mincds.algorithms.search.state import prices_of
 from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.lists import length, row
 from mincds.kernels.paths import Frontier, new_frontier
@@ -35,38 +37,36 @@ class _State(NamedTuple):
 
 
 class Regrower(Searcher):
-    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array) -> None:
-        self.instance, sites, total = instance, instance.sites, price[:-1][start].sum()
-        tree = Tree(
-            instance.links,
-            instance.covers,
-            instance.fixed.copy(),
-            np.zeros(sites, bool),
-            np.zeros(instance.clients, np.int32),
-        )
+    """Anneals over whole regrown trees."""
+
+    def __init__(self, model: Model, start: Array, rng: Array) -> None:
+        instance, sites, price = model.instance, model.instance.sites, prices_of(model.instance, start)
+        self.instance, self._reported_price = instance, price[:-1][start].sum()
         labels, component = np.unique(instance.component, return_inverse=True)
         scratch = np.zeros(sites), np.zeros(sites + 1, np.int32), np.zeros(len(labels), np.int32)
-        self.state = _State(
-            tree,
-            new_frontier(sites),
-            price,
-            component,
-            start.copy(),
-            start.copy(),
-            np.array([total] * 2),
-            *scratch,
-            rng,
+        sets, tree = (
+            (start.copy(), start.copy(), np.full(2, self._reported_price)),
+            empty_tree(instance, instance.fixed),
         )
-        self._handed_in_price = total
+        self.state = _State(tree, new_frontier(sites), price, component, *sets, *scratch, rng)
 
-    def advance(self, sweeps: int, climate: Climate) -> None:
-        _regrow(self.state, tuning.REGROWTH_HEAT * climate.temperature, tuning.REGROWTHS_PER_SWEEP * sweeps)
+    @staticmethod
+    def weight(model: Model, start: Array) -> float:
+        """It suits a model with optional sites and no constraints."""
+        return not (model.constraints or model.instance.serves_all or model.instance.fixed.all())
 
-    def has_news(self) -> bool:
-        return bool(self.state.totals[1] < self._handed_in_price)
+    def advance(self, piece: Slice) -> None:
+        """Cuts and regrows a few times for each sweep."""
+        temperature = tuning.REGROWTH_HEAT * cooling_at(piece).temperature
+        _regrow(self.state, temperature, tuning.REGROWTHS_PER_SWEEP * piece.sweeps)
+
+    def has_improved(self) -> bool:
+        """Whether it has passed a cheaper tree."""
+        return bool(self.state.totals[1] < self._reported_price)
 
     def solutions(self) -> list[Array]:
-        self._handed_in_price = self.state.totals[1]
+        """The present tree, and the cheapest."""
+        self._reported_price = self.state.totals[1]
         return [self.instance.pruned(chosen) for chosen in (self.state.current, self.state.best)]
 
 

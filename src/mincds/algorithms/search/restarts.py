@@ -8,52 +8,70 @@ from dataclasses import replace
 import numpy as np
 
 from mincds.algorithms.construct.greedy import greedy_backbone
-from mincds.algorithms.instance import Instance
+from mincds.algorithms.model import Model
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.search import tuning
-from mincds.algorithms.search.anneal import Climate
-from mincds.algorithms.search.mend import mended
-from mincds.algorithms.search.searchers import Annealer, Searcher, climate_at
-from mincds.algorithms.search.steering import steered
+from mincds.algorithms.search.annealer import Annealer, is_dense_and_random
+from mincds.algorithms.search.pace import Slice
+from mincds.algorithms.search.repair import repaired
+from mincds.algorithms.search.searcher import Searcher, steered
+from mincds.algorithms.search.state import prices_of
 from mincds.algorithms.search.trade import traded
 from mincds.model.graph import Array
 
 
 class Restarter(Searcher):
-    """Each solution is greedy under blurred costs, and then annealed for `sweeps_each`, which may be 0."""
+    """The search by restarts.
 
-    def __init__(self, instance: Instance, start: Array, price: Array, rng: Array, sweeps_each: int) -> None:
-        self.instance, self.best, self.price, self.rng, self.sweeps_each = instance, start, price, rng, sweeps_each
-        self._links = Problem(instance.links, instance.component, price[:-1], instance.fixed, np.zeros_like(start))
-        self._sweeps_in_hand, self._handed_in_cost = 0, instance.cost_of(start)
+    Each solution is greedy under blurred costs, and then annealed briefly; in a dense random graph not at all.
+    """
 
-    def advance(self, sweeps: int, climate: Climate) -> None:
-        self._sweeps_in_hand += sweeps
+    def __init__(self, model: Model, start: Array, rng: Array) -> None:
+        instance, self.model, self.best, self.rng = model.instance, model, start, rng
+        self.price = prices_of(instance, start)
+        self.sweeps_each = 0 if is_dense_and_random(instance, start) else tuning.RESTART_SWEEPS
+        self._links = Problem(instance.links, instance.component, self.price[:-1], instance.fixed, np.zeros_like(start))
+        self._sweeps_in_hand, self._reported_cost = 0, instance.cost_of(start)
+
+    @staticmethod
+    def weight(model: Model, start: Array) -> float:
+        """It suits small graphs in which all need service."""
+        instance = model.instance
+        if model.constraints or not instance.serves_all or instance.fixed.all():
+            return 0
+        if is_dense_and_random(instance, start):
+            return tuning.DENSE_RESTARTS
+        suits = instance.clients_per_site < tuning.RESTART_MOST_COVER and instance.sites <= tuning.RESTART_MOST_SITES
+        return tuning.RESTART_WEIGHT if suits else 0
+
+    def advance(self, piece: Slice) -> None:
+        """Makes as many solutions as the sweeps so far pay for."""
+        self._sweeps_in_hand += piece.sweeps
         while self._sweeps_in_hand >= self.sweeps_each + tuning.RESTART_OVERHEAD_SWEEPS:
             self._sweeps_in_hand -= self.sweeps_each + tuning.RESTART_OVERHEAD_SWEEPS
             for solution in self._annealed(self._greedy()):
-                self.best = traded(self.instance, solution, self.best)
+                self.best = traded(self.model.instance, solution, self.best)
 
     def _greedy(self) -> Array:
-        generator = np.random.default_rng(self.rng)
-        blur = tuning.WIDE_BLUR if self.sweeps_each else tuning.TIE_BLUR
-        cost = steered(self._links.cost, self.instance.promise, tuning.RESTART_STEERING) * generator.uniform(
-            1, 1 + blur, self.instance.sites
-        )
+        generator, blur = np.random.default_rng(self.rng), tuning.WIDE_BLUR if self.sweeps_each else tuning.TIE_BLUR
+        cost = steered(self._links.cost, self.model.lp_values, tuning.RESTART_STEERING)
+        cost = cost * generator.uniform(1, 1 + blur, len(cost))
         self.rng[0] = generator.integers(2**63)
-        return mended(self.instance, greedy_backbone(replace(self._links, cost=cost)), self.price)
+        return repaired(self.model.instance, greedy_backbone(replace(self._links, cost=cost)), self.price)
 
     def _annealed(self, start: Array) -> list[Array]:
         if not self.sweeps_each:
             return [start]
-        annealer, slices = Annealer(self.instance, start, self.price, self.rng), tuning.RESTART_SLICES
+        annealer, slices = Annealer(self.model, start, self.rng), tuning.RESTART_SLICES
         for done in range(1, slices + 1):
-            annealer.advance(self.sweeps_each // slices, climate_at(done / slices, self.sweeps_each))
+            annealer.advance(Slice(self.sweeps_each // slices, done / slices, self.sweeps_each))
         return annealer.solutions()
 
-    def has_news(self) -> bool:
-        return self.instance.cost_of(self.best) < self._handed_in_cost
+    def has_improved(self) -> bool:
+        """Whether trading has made the best cheaper."""
+        return self.model.instance.cost_of(self.best) < self._reported_cost
 
     def solutions(self) -> list[Array]:
-        self._handed_in_cost = self.instance.cost_of(self.best)
+        """The best of all regions so far."""
+        self._reported_cost = self.model.instance.cost_of(self.best)
         return [self.best]

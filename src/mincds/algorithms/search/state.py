@@ -51,13 +51,14 @@ def prices_of(instance: Instance, chosen: Array) -> Array:
 
 
 def new_state(instance: Instance, chosen: Array, price: Array, penalty: Array) -> State:
+    """The state that holds a solution."""
     forest, coverage = new_forest(instance, chosen), new_coverage(instance, chosen, penalty)
     coverage.loss[:-1][instance.fixed] = _HIGHEST_PRICE  # No move gains by relieving a fixed site.
     return State(instance.links, instance.covers, price, price.copy(), forest, coverage)
 
 
 def new_worker(state: State, chosen: Array, rng: Array) -> Worker:
-    """For a state that holds the solution `chosen`."""
+    """Scratch space for a state that holds the solution `chosen`."""
     sites, price = len(chosen), int(state.price[:-1][chosen].sum())
     relief, touched = np.zeros(sites + 1, np.int64), np.zeros(sites + 1 + tuning.MEMBERS_SAMPLED, np.int32)
     return Worker(rng, new_walk(sites), relief, touched, np.array([price, 0, price, 0], np.int64), chosen.copy())
@@ -65,6 +66,7 @@ def new_worker(state: State, chosen: Array, rng: Array) -> Worker:
 
 @helper
 def enter(state: State, worker: Worker, site: int, parent: int) -> None:
+    """Brings a site into the set, hanging on a parent."""
     attach(state.forest, site, parent)
     worker.tally[UNCOVERED] -= cover(state.covers, state.coverage, site)
     worker.tally[PRICE] += state.price[site]
@@ -80,6 +82,7 @@ def leave(state: State, worker: Worker, site: int) -> None:
 
 @helper
 def keep_if_best(forest: Forest, worker: Worker) -> None:
+    """Remembers the set if it is the cheapest solution yet."""
     if worker.tally[UNCOVERED] == 0 and worker.tally[PRICE] < worker.tally[BEST_PRICE]:
         worker.tally[BEST_PRICE] = worker.tally[PRICE]
         for site in range(len(worker.best)):

@@ -15,7 +15,10 @@ from mincds.model.graph import Array
 
 
 def traded(instance: Instance, first: Array, second: Array) -> Array:
-    """No dearer than either solution, and minimal if they are. A tie goes to the first."""
+    """The cheaper regions of two solutions.
+
+    No dearer than either solution, and minimal if they are. A tie goes to the first.
+    """
     region = _regions(instance, first, second)
     second_wins = np.bincount(region, instance.cost * second) < np.bincount(region, instance.cost * first)
     child = np.where(second_wins[region], second, first)

@@ -26,10 +26,10 @@ STEERING = 0.3
 # The focused search compares ratios, and greedy's costs are blurred besides, so both take more.
 FOCUS_STEERING, RESTART_STEERING = 0.6, 1.0
 
-# A climb may be long, since on planar graphs the best exchanges close long cycles. But climbs share a ration of
+# A climb may be long, since on planar graphs the best exchanges close long cycles. But climbs share a climb_steps of
 # steps, more generous in long rounds, and are short while it is overdrawn.
 LONG_CLIMB, SHORT_CLIMB = 20_000, 3
-RATION, RATION_PER_SWEEP = 15, 0.1
+CLIMB_STEPS, CLIMB_STEPS_PER_SWEEP = 15, 0.1
 # The share of visits to a member that try a spare link. More costs time and gains nothing.
 SPARE_LINK_SHARE = 0.4
 # When a cycle is cut at its weakest member, each child counts as this much strength, up to a number of children.
@@ -41,12 +41,12 @@ FIRST_ROUND_SWEEPS, ROUND_GROWTH, LONGEST_ROUND_SWEEPS = 16, 4, 16_384
 LAST_ROUND_STRETCH = 8
 # The temperature falls in at least this many steps.
 LEAST_SLICES = 40
-# In mid-round the set is mended and handed in this often, so that a run may stop at any time with little lost.
-# Each hand-in costs about as much as a few sweeps, which sets the least distance, and the time kept for the last.
-HAND_INS, LEAST_HAND_IN_SWEEPS, FIRST_HAND_IN = 10, 50, 4
-HAND_IN_SWEEPS, RESERVE_MARGIN = 5, 1.3
+# In mid-round the set is repaired and handed in this often, so that a run may stop at any time with little lost.
+# Each report costs about as much as a few sweeps, which sets the least distance, and the time kept for the last.
+REPORTS, LEAST_REPORT_SWEEPS, FIRST_REPORT = 10, 50, 4
+REPORT_SWEEPS, RESERVE_MARGIN = 5, 1.3
 # A new best solution is handed in sooner than that.
-NEWS_SWEEPS = 20
+IMPROVEMENT_SWEEPS = 20
 
 # Workers share one set, region by region, if at least this share of the sites is then off every border.
 LEAST_INTERIOR = 0.8
@@ -56,7 +56,7 @@ LEAST_SITES_PER_REGION = 2000
 RESTART_MOST_SITES, RESTART_WEIGHT = 2500, 1.5
 # Where a site covers more clients than this, two solutions share too little to trade.
 RESTART_MOST_COVER = 16
-# Many short runs beat a few long ones. Greedy, mending and trading cost about as much as a few more sweeps.
+# Many short runs beat a few long ones. Greedy, repair and trading cost about as much as a few more sweeps.
 RESTART_SWEEPS, RESTART_SLICES, RESTART_OVERHEAD_SWEEPS = 150, 10, 12
 # Costs are blurred by up to this share: widely for a varied start, or else only to break ties.
 WIDE_BLUR, TIE_BLUR = 2.0, 0.01
@@ -77,7 +77,7 @@ DENSE_COVER, DENSE_ANNEALING, DENSE_RESTARTS = 12, 0.1, 0.4
 LASTING, FADING, DENSE_FADING = (0.003, 0.004), (0.006, 0.04), (0.0015, 0.1)
 # In a large set, penalties that linger let the uncovered clients multiply, so there they fade fastest. It is
 # not steered: it lives on ties, which go to the site longest at rest.
-LARGE_SET, POLISHING = 400, (0.002, 0.2)
+POLISHING = 0.002, 0.2
 # Penalties fade once in this many steps, or less often if that would be more than this many clients a step.
 FADING_STEPS, CLIENTS_FADED_PER_STEP = 100, 50
 # How many members a step looks at for a leaf to give up.

@@ -29,6 +29,7 @@ class Walk(NamedTuple):
 
 
 def new_walk(sites: int) -> Walk:
+    """Scratch space for climbs."""
     return Walk(*np.zeros((len(Walk._fields), sites + 1), np.int32))
 
 
@@ -71,6 +72,7 @@ def _merge(walk: Walk, walker: int, place: int) -> None:
 
 @helper
 def can_leave(forest: Forest, walk: Walk, place: int) -> bool:
+    """Whether the member at this place of the trail has become dispensable."""
     site = walk.trail[place]
     all_children_reached = walk.arrivals[place] == forest.children[site]
     return all_children_reached & (place < walk.reach[walk.walker[place]])

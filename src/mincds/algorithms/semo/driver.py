@@ -18,8 +18,8 @@ from mincds.algorithms.semo.potential import new_scratch
 from mincds.errors import LimitError
 from mincds.kernels.lists import Lists, inverse, make_lists, renamed_graph, row_count
 from mincds.kernels.rng import new_rng
-from mincds.model.budgets import iterations_for
 from mincds.model.graph import Array
+from mincds.model.iterations import iterations_for
 from mincds.model.text import duration, notices
 
 MOST_VERTICES = 20_000
@@ -31,9 +31,10 @@ _LONG_RUN_SECONDS = 60
 
 
 def refuse_too_many(largest: int) -> None:
+    """Refuses a component whose population might not fit into memory."""
     if largest > MOST_VERTICES:
         raise LimitError(
-            f"semo and gsemo have a limit of {MOST_VERTICES:,} vertices in a component; the population for "
+            f"semo and gsemo have a limit of {MOST_VERTICES:,} nodes in a component; the population for "
             f"{largest:,} could need {bytes_needed(largest) / 1e9:,.1f} GB of memory. Use the method auto or greedy"
         )
 
@@ -41,12 +42,12 @@ def refuse_too_many(largest: int) -> None:
 class Evolution:
     """One run of SEMO, or of GSEMO if `is_global`."""
 
-    def __init__(self, run: Run, is_global: bool, budget: int | str | None, seed: int) -> None:
-        self.run, self.is_global, self.budget, self.rng = run, is_global, budget, new_rng(seed)
+    def __init__(self, run: Run, is_global: bool, iterations: int | str | None, seed: int) -> None:
+        self.run, self.is_global, self.iterations, self.rng = run, is_global, iterations, new_rng(seed)
         self.has_estimated = False
 
     def solve(self, chain: Array | None) -> None:
-        """`chain`, if given, is a backbone whose prefixes seed the population."""
+        """Evolves each component. `chain`, if given, is a backbone whose prefixes seed the population."""
         run, problem = self.run, self.run.problem
         sizes = np.bincount(problem.component)
         run.planned_iterations = sum(self._iterations(size) for size in sizes[sizes >= _LEAST_VERTICES].tolist())
@@ -71,7 +72,7 @@ class Evolution:
             run.offer(chosen)
 
     def _iterations(self, vertices: int) -> int:
-        return iterations_for(self.budget, vertices, self.is_global)
+        return iterations_for(self.iterations, vertices, self.is_global)
 
     def _evolve(self, graph: Lists, turn: Array | None, time_share: float) -> Population:
         run, vertices = self.run, row_count(graph)

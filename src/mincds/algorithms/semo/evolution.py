@@ -22,6 +22,7 @@ from mincds.model.graph import Array
 def evolve(
     graph: Lists, population: Population, rng: Array, is_global: bool, iterations: int, flips: Array, scratch: Scratch
 ) -> None:
+    """Runs so many iterations of Algorithm 1."""
     for _ in range(iterations):  # 3
         population.counters[ITERATIONS] += 1  # 9
         parent = below(rng, population.counters[MEMBERS])  # 4

@@ -13,7 +13,10 @@ FEASIBLE_F1 = 2
 
 
 class Population(NamedTuple):
-    """`size`, `f1` and `slot` are by rank. The slots past the last member are free; the first is the nursery."""
+    """The members of the front.
+
+    `size`, `f1` and `slot` are by rank. The slots past the last member are free; the first is the nursery.
+    """
 
     size: Array
     f1: Array
@@ -23,7 +26,7 @@ class Population(NamedTuple):
 
 
 def bytes_needed(vertices: int) -> int:
-    """At worst. The store is not touched beyond the members that a run really has."""
+    """The memory of a full population. The store is not touched beyond the members that a run really has."""
     return (vertices + 1) * len(Individual._fields) * vertices * np.dtype(LABEL).itemsize
 
 
@@ -37,11 +40,13 @@ def new_population(vertices: int) -> Population:
 
 
 def front(population: Population) -> Array:
+    """A row of the two objectives for each member."""
     members = population.counters[MEMBERS]
     return np.column_stack([population.f1[:members], population.size[:members]])
 
 
 def member_at(population: Population, rank: int) -> Array:
+    """The mask of a member."""
     return population.store[population.slot[rank]].reshape(len(Individual._fields), -1)[0] > 0
 
 
@@ -53,12 +58,14 @@ def feasible_member(population: Population) -> Array | None:
 
 @helper
 def individual_at(population: Population, rank: int) -> Individual:
+    """The arrays of a member."""
     arrays, vertices = population.store[population.slot[rank]], len(population.slot) - 1
     return Individual(arrays[:vertices], arrays[vertices : 2 * vertices], arrays[2 * vertices :])
 
 
 @helper
 def copy_to_nursery(population: Population, rank: int) -> Individual:
+    """Copies a member into the first free slot, where its offspring is built."""
     nursery = population.counters[MEMBERS]
     source, target = population.store[population.slot[rank]], population.store[population.slot[nursery]]
     for index in range(len(source)):

@@ -19,12 +19,16 @@ _P_OFFSET = 1  # A p-label is a vertex plus one, which leaves 0 for outsiders.
 
 
 class Individual(NamedTuple):
+    """A set, with the components that p and q count."""
+
     p_label: Array
     q_label: Array
     dominators: Array  # how many neighbours are in the set
 
 
 class Scratch(NamedTuple):
+    """Scratch space for flips."""
+
     flood: Flood
     p_seen: Array
     q_seen: Array
@@ -32,6 +36,7 @@ class Scratch(NamedTuple):
 
 
 def new_scratch(size: int) -> Scratch:
+    """Scratch space for so many vertices."""
     return Scratch(new_flood(size), np.zeros(size + 1, np.int64), np.zeros(size, np.int64), np.zeros(1, np.int64))
 
 

@@ -12,12 +12,15 @@ TOLERATED_EXCESS = 0.01  # of the mean size
 
 
 class Claim(NamedTuple):
+    """A statement of the paper, and what the trials say of it."""
+
     statement: str
     held: bool
     evidence: str
 
     @property
     def verdict(self) -> str:
+        """The outcome in a word or two."""
         return "held" if self.held else "failed"
 
 
@@ -61,6 +64,7 @@ def _in_words(trials: list[Trial], method: str, rival: str) -> str:
 
 
 def claims(trials: list[Trial]) -> list[Claim]:
+    """The paper's claims, each tested on the trials."""
     ba, er = of_model(trials, "ba"), of_model(trials, "er")
     with_greedy, short = _compare(trials, N3, "greedy"), _compare(trials, NLOGN, N3)
     return [

@@ -24,6 +24,8 @@ _LEAST_SIZE = 5
 
 @dataclass(frozen=True)
 class Design:
+    """The sizes and counts of the study."""
+
     sizes: tuple[int, ...] = (20, 40, 60, 80, 100, 120)
     graphs: int = 10
     exact_seconds: float = 4.0
@@ -36,6 +38,7 @@ _QUICK = Design((15, 30, 45), 3, 0.5)
 def design_for(
     quick: bool, sizes: Sequence[object] | None, graphs: int | None, exact_seconds: float | None, seed: int
 ) -> Design:
+    """The design that the options ask for."""
     if exact_seconds is not None and not 0 <= exact_seconds < math.inf:
         raise InputError("--exact-seconds takes a number of seconds, 0 or more")
     design = _QUICK if quick else Design()

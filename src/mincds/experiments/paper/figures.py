@@ -24,6 +24,7 @@ _PANELS = (("a", "against greedy", ("greedy", N3, "gsemo")), ("b", "by budget", 
 
 
 def draw_figures(folder: Path, trials: list[Trial]) -> None:
+    """Draws the study's figures into its folder."""
     figure = Figure((11, 8.5), layout="constrained")
     for number, model, row in zip((2, 3), MODELS, figure.subplots(2, 2, sharey="row"), strict=True):
         for ax, (letter, subject, methods) in zip(row, _PANELS, strict=True):

@@ -16,6 +16,7 @@ _RATIO_HEADINGS = ["graphs", "method", "mean ratio", "worst ratio", "least 2 + l
 
 
 def report_text(design: Design, trials: list[Trial]) -> str:
+    """The study's report, as Markdown."""
     verdicts = [f"{claim.statement}: **{claim.verdict}**. {claim.evidence}" for claim in claims(trials)]
     sections = [
         "# Section 5 of Zhu, Ran, Zhang and Du, reproduced",
@@ -41,7 +42,7 @@ def _method(design: Design, trials: list[Trial]) -> str:
     return (
         f"The paper's text gives no sizes, so we chose n = {', '.join(map(str, design.sizes))}, with {design.graphs} "
         f"BA and {design.graphs} ER graphs of each size, drawn from seed {design.seed}. BA graphs grow from a ring of "
-        "four by two edges a vertex. ER graphs have p = ln n / n and are drawn again until connected. Logarithms are "
+        "four by two links a node. ER graphs have p = ln n / n and are drawn again until connected. Logarithms are "
         "natural. Each method ran once on each graph, with the same seed, so a shorter SEMO run is the beginning of a "
         f"longer one. `exact` had {design.exact_seconds:g} s for each graph, and the optimum is proven on {proven} of "
         f"{len(trials)}."

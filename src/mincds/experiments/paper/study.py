@@ -21,7 +21,10 @@ from mincds.model.text import printable
 def reproduce(
     folder: Path, design: Design, workers: int | None, scheduler: str | None, progress: Watcher
 ) -> tuple[str, int]:
-    """Returns the verdicts in a few lines, and the number of runs that ended in an error."""
+    """Runs the study, and writes its report.
+
+    Returns the verdicts in a few lines, and the number of runs that ended in an error.
+    """
     trials = {trial.graph: trial for trial in _draw_graphs(folder / "graphs", design)}
     # The largest first: no core idles through a long last run, and the time left is not underestimated.
     paths = [folder / "graphs" / trial.graph for trial in sorted(trials.values(), key=lambda trial: -trial.n)]

@@ -13,6 +13,8 @@ _RUN_COLUMNS = ("method", "feasible", "size", "iterations", "first_feasible", "s
 
 @dataclass
 class Trial:
+    """All runs on one graph."""
+
     model: str
     n: int
     graph: str
@@ -25,18 +27,22 @@ class Trial:
 
     @property
     def guarantee(self) -> float:
+        """The ratio that the paper proves for this graph."""
         return 2 + math.log(self.max_degree)
 
     @property
     def optimum_at_least(self) -> int:
+        """The best bound of any run."""
         return max(run["lower_bound"] or 1 for run in self.runs.values())
 
     @property
     def optimum_at_most(self) -> float:
+        """The best size of any run."""
         return min(map(self.size, self.runs))
 
 
 def of_model(trials: Iterable[Trial], model: str) -> list[Trial]:
+    """The trials on one model of graph."""
     return [trial for trial in trials if trial.model == model]
 
 
@@ -50,6 +56,7 @@ def by_size(trials: list[Trial], measure: Callable[[Trial], Any]) -> dict[int, l
 
 
 def data_csv(trials: list[Trial]) -> str:
+    """The trials as a table."""
     rows = (
         run | {key: getattr(trial, key) for key in _GRAPH_COLUMNS} for trial in trials for run in trial.runs.values()
     )

@@ -40,7 +40,10 @@ def _sample(data: bytes, context: Context) -> list[str]:
 
 
 def is_adjacency_list(data: bytes, context: Context) -> bool:
-    """Each line opens with a node of its own, and what follows the first neighbour is no weight and no remark."""
+    """Whether the text is an adjacency list.
+
+    Each line opens with a node of its own, and what follows the first neighbour is no weight and no remark.
+    """
     lines = _sample(data, context)
     if lines and all(map(_POINTER.fullmatch, lines)):
         return True
@@ -69,6 +72,7 @@ def is_sif(data: bytes, context: Context) -> bool:
 
 
 def read_adjacency_list(data: bytes, context: Context) -> Draft:
+    """Reads a node and its neighbours from each line."""
     records = Records("adjlist", context)
     for line, text in _lines(data):
         if names := _names(text):
@@ -77,7 +81,7 @@ def read_adjacency_list(data: bytes, context: Context) -> Draft:
 
 
 def read_sif(data: bytes, context: Context) -> Draft:
-    """With a tab anywhere in the file, only tabs separate, and names may hold spaces."""
+    """Reads Cytoscape's SIF. With a tab anywhere in the file, only tabs separate, and names may hold spaces."""
     records, separator = Records("sif", context), "\t" if b"\t" in data else None
     for line, text in _lines(data):
         node, *rest = [word.strip() for word in text.split(separator) if word.strip()]

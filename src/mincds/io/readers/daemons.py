@@ -10,7 +10,7 @@ _DEFAULT_ROUTES = ("0.0.0.0", "::")
 
 
 def as_node_link(document: Any) -> Any:
-    """Any other document comes back as it is."""
+    """A daemon's document as nodes and links. Any other comes back as it is."""
     parts = document.get("data", [document]) if isinstance(document, dict) else None  # Older jsoninfo has 'data'.
     tables = {key: rows for part in _records(parts) for key, rows in part.items()}
     if any("lastHopIP" in link for link in _records(tables.get("topology"))):

@@ -27,7 +27,7 @@ _SAMPLE = 1 << 16
 
 
 def is_dimacs(data: bytes, context: Context) -> bool:
-    """Also without its problem line, so that the message names what is missing."""
+    """Whether the text is DIMACS. Also without its problem line, so that the message names what is missing."""
     if context.radius is not None:
         return False
     heading = problem_line(data)
@@ -38,6 +38,7 @@ def is_dimacs(data: bytes, context: Context) -> bool:
 
 
 def read_dimacs(data: bytes, context: Context) -> Draft:
+    """Reads DIMACS, with any weights."""
     heading = problem_line(data)
     vertices, edges = declared_counts(heading, context)
     pairs: list[int] = []

@@ -28,6 +28,7 @@ class _Token(NamedTuple):
 
 
 def read_dot(data: bytes, context: Context) -> Draft:
+    """Reads one graph in DOT."""
     parser = _Parser(_tokens(data.decode(), context), context)
     parser.graph()
     for source, target, line, values in parser.edges.values():

@@ -21,6 +21,8 @@ _SNAP_DEGREES, _SNAP_UNITS = 1e-5, 1.0  # A line's end is at a site if it is wit
 
 
 class Features:
+    """Collects a map's points and lines."""
+
     def __init__(self, format_name: str, context: Context) -> None:
         self.format, self.context, self.others = format_name, context, 0
         self.points: list[Point] = []
@@ -28,15 +30,18 @@ class Features:
         self.lines: list[tuple[list[Point], dict[str, Any]]] = []
 
     def add_site(self, point: Point, values: dict[str, Any]) -> None:
+        """Adds a point."""
         self.points.append(point)
         self.values.append(values)
         self.context.check("vertices", len(self.points))
 
     def add_line(self, points: list[Point], values: dict[str, Any]) -> None:
+        """Adds a line through these points."""
         self.lines.append((points, values))
         self.context.check("edges", len(self.lines))
 
     def draft(self, is_projected: bool = False) -> Draft:
+        """The sites, and the links that the lines make between them."""
         if not self.points:
             self._take_sites_from_lines()
         if not self.points:

@@ -14,6 +14,7 @@ _FARTHEST = 1e150
 
 
 def is_geojson(document: Any) -> bool:
+    """Whether parsed JSON is GeoJSON."""
     first = document[0] if isinstance(document, list) and document else document
     return isinstance(first, dict) and first.get("type") in (
         "FeatureCollection",
@@ -24,6 +25,7 @@ def is_geojson(document: Any) -> bool:
 
 
 def read_features(document: Any, context: Context) -> Draft:
+    """Reads parsed GeoJSON."""
     features, top = Features("geojson", context), document if isinstance(document, dict) else {}
     items = top.get("features", [top]) if top else document
     if not isinstance(items, list):

@@ -23,6 +23,7 @@ class _Entry(NamedTuple):
 
 
 def read_gml(data: bytes, context: Context) -> Draft:
+    """Reads one graph in GML."""
     records, graphs = Records("gml", context), 0
     for depth, entry in _entries(data.decode(), context):
         graphs += depth == 0 and _is_block(entry, "graph")

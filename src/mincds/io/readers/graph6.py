@@ -23,6 +23,7 @@ def _has_length_of_graph6(code: bytes) -> bool:
 
 
 def is_graph6(data: bytes, _: Context) -> bool:
+    """Whether the text is graph6 or sparse6."""
     match = _ONE_GRAPH.match(data)
     if not match or data[match.end() :].strip():
         return data.startswith((b">>graph6<<", b">>sparse6<<"))
@@ -30,6 +31,7 @@ def is_graph6(data: bytes, _: Context) -> bool:
 
 
 def read_graph6(data: bytes, context: Context) -> Draft:
+    """Reads one graph in graph6 or sparse6."""
     import networkx
 
     lines = data.split()

@@ -17,6 +17,8 @@ _SAMPLE = 50
 
 
 class Found(NamedTuple):
+    """The records of a document's nodes and links."""
+
     nodes: list[Record] | None
     links: list[Record] | None  # Each has the keys 'source' and 'target'.
     is_directed: bool | None  # None if the file does not say
@@ -42,6 +44,7 @@ def flattened(record: Record, prefix: str = "") -> Record:
 
 
 def find_lists(document: Any, context: Context) -> Found:
+    """Finds the nodes and the links in parsed JSON."""
     candidates = list(_candidates("", document, {}))
     links = _the_one([one for one in candidates if _holds_links(one)], _LINK_LISTS, "links", context)
     nodes = _the_one(

@@ -15,6 +15,7 @@ _SPACED_COMMA = re.compile(r" ?, ?")
 
 
 def read_kml(data: bytes, context: Context) -> Draft:
+    """Reads the placemarks of KML."""
     reader = _Reader(context)
     reader.parse(data)
     return reader.features.draft()

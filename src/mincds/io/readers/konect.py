@@ -23,6 +23,7 @@ from mincds.model.text import counted
 
 
 def read_konect(data: bytes, context: Context) -> Draft:
+    """Reads a network as KONECT keeps it."""
     start = first_heading(data, ("%",))
     preamble = data[: data.rfind(b"\n", 0, start.body_start - 1) + 1]
     counts = re.search(rb"^\s*%\s*(\d{1,30})\s+(\d{1,30})\s+(\d{1,30})\s*$", preamble, re.MULTILINE)
@@ -33,7 +34,7 @@ def read_konect(data: bytes, context: Context) -> Draft:
         checked_counts(max(declared), edges, line, context)
         check_edge_count(edges, len(ends), line, context)
         if sides[0] > declared[0] or sides[1] > declared[1]:
-            raise context.error(f"vertex {max(sides)} is out of the range declared here", line)
+            raise context.error(f"node {max(sides)} is out of the range declared here", line)
         sides = declared
     kind, weights = [*preamble.decode().lower().lstrip("% \t\n").split()[:2], "", ""][:2]
     draft = _named(ends, sides, kind, bool(counts), context)

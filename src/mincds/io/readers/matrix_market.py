@@ -28,6 +28,7 @@ _ZERO_VALUE = re.compile(rb"\d[ \t]++\d++[ \t]++[-+]?[0.]++(?![1-9])")
 
 
 def is_matrix_market(data: bytes, context: Context) -> bool:
+    """Whether the text is in Matrix Market's format."""
     if _BANNER.match(data):
         return True
     heading = first_heading(data, _COMMENTS)
@@ -40,6 +41,7 @@ def is_matrix_market(data: bytes, context: Context) -> bool:
 
 
 def read_matrix_market(data: bytes, context: Context) -> Draft:
+    """Reads an adjacency matrix in Matrix Market's format."""
     heading = first_heading(data, _COMMENTS)
     banner = data[: heading.body_start].lstrip().partition(b"\n")[0].decode().lower().split()
     if len(heading.words) not in (2, 3) or not are_whole(heading.words):

@@ -47,6 +47,7 @@ def _has_its_shape(data: bytes) -> bool:
 
 
 def read_metis(data: bytes, context: Context) -> Draft:
+    """Reads a graph of METIS, with any weights."""
     heading = first_heading(data, _COMMENTS)
     skipped, weight_count, stride = _layout(heading, context)
     vertices, edges = checked_counts(int(heading.words[0]), int(heading.words[1]), heading.line, context)
@@ -66,14 +67,12 @@ def read_metis(data: bytes, context: Context) -> Draft:
         neighbours.append([vertex_number(word, vertices, line, context) for word in listed[::stride]])
     for line, words in rows:
         if words:
-            raise context.error(f"there are more lines than the {counted(vertices, 'vertex')} declared", line)
+            raise context.error(f"there are more lines than the {counted(vertices, 'node')} declared", line)
     arcs = _arcs(neighbours)
     ends = arcs[arcs[:, 0] < arcs[:, 1]].astype(np.int32)
     # Editors trim the empty lines of isolated vertices at the end; the count of edges shows that nothing else is lost.
     if len(lines) < vertices and (weight_count or len(ends) != edges or ends.max(initial=0) >= len(lines)):
-        raise context.error(
-            f"{counted(vertices, 'vertex')} declared here, but the file has {len(lines):,}", heading.line
-        )
+        raise context.error(f"{counted(vertices, 'node')} declared here, but the file has {len(lines):,}", heading.line)
     _check_symmetry(arcs, lines, context)
     check_edge_count(edges, len(ends), heading.line, context)
     draft = Draft("metis", NumberedNames(vertices), ends, is_symmetric=True)
@@ -100,4 +99,4 @@ def _arcs(neighbours: list[list[int]]) -> Array:
 def _check_symmetry(arcs: Array, lines: list[int], context: Context) -> None:
     one_way = ~np.isin(arcs[:, 1] << 32 | arcs[:, 0], arcs[:, 0] << 32 | arcs[:, 1])
     for source, target in arcs[one_way][:1].tolist():
-        raise context.error(f"vertex {source + 1} lists {target + 1}, which does not list it in turn", lines[source])
+        raise context.error(f"node {source + 1} lists {target + 1}, which does not list it in turn", lines[source])

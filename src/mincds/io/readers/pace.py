@@ -14,10 +14,12 @@ from mincds.model.graph import NumberedNames
 
 
 def is_pace(data: bytes, context: Context) -> bool:
+    """Whether the text has PACE's problem line."""
     return context.radius is None and has_problem_line(data)
 
 
 def read_pace(data: bytes, context: Context) -> Draft:
+    """Reads a graph in PACE's format."""
     heading = problem_line(data)
     vertices, edges = declared_counts(heading, context)
     ends = number_pairs(data, heading.body_start, vertices, PROBLEM_LINE_COMMENTS, context)

@@ -14,6 +14,7 @@ _EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 
 def read_pajek(data: bytes, context: Context) -> Draft:
+    """Reads a network of Pajek."""
     reader = _Reader(context)
     for line, _, text in numbered_lines(data):
         words = [in_quotes or bare for in_quotes, bare in _WORD.findall(text)]
@@ -91,7 +92,7 @@ class _Reader:
     def _add_edges(self, words: list[str]) -> None:
         is_list = self.section.endswith("list")
         if len(words) < 2 and not is_list:
-            raise self.context.error("an edge needs two ends, but this one has one", self.line)
+            raise self.context.error("a link needs two ends, but this one has one", self.line)
         source, *targets = (str(self._number(word) + 1) for word in (words if is_list else words[:2]))
         for target in targets:
             values = {} if is_list or len(words) < 3 else {"weight": words[2]}

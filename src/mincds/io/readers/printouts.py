@@ -23,7 +23,7 @@ def read_box_table(data: bytes, context: Context) -> Draft:
         if line.lstrip().startswith("│")
     ]
     if not re.search("╘═|└─".encode(), data):
-        raise context.error("the table has no lower edge; is the file cut off?")
+        raise context.error("the table has no lower border; is the file cut off?")
     return read_table(Table("tsv", lambda: (row for row in rows if any(row.cells))), context)
 
 

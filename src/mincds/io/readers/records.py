@@ -14,6 +14,8 @@ from mincds.model.text import quoted
 
 
 class Records:
+    """The nodes and links read so far."""
+
     def __init__(self, format_name: str, context: Context) -> None:
         self.format, self.context, self.directed = format_name, context, False
         self.index_of: dict[str, int] = {}
@@ -24,6 +26,7 @@ class Records:
         self._keeps_values = context.link_keys != () or format_name in ("json", "dot")  # Exports come in these.
 
     def add_vertex(self, identifier: str | None, attributes: dict[str, Any], line: int | None) -> None:
+        """Declares a node."""
         if identifier is None:
             raise self.context.error(f"node number {len(self.index_of) + 1} has no id", line)
         if identifier in self.index_of:
@@ -48,7 +51,7 @@ class Records:
     ) -> None:
         """Adds a link, which is `two_way` if it holds in both directions. `values` may still be filled in."""
         if source is None or target is None:
-            raise self.context.error(f"edge number {len(self.edges) + 1} lacks a source or a target", line)
+            raise self.context.error(f"link number {len(self.edges) + 1} lacks a source or a target", line)
         self.edges.append((source, target, line))
         self._two_way.append(two_way)
         if self._keeps_values:
@@ -56,6 +59,7 @@ class Records:
         self.context.check("edges", len(self.edges), line)
 
     def draft(self, named_by_labels: bool = False) -> Draft:
+        """All that was read. Labels may name the nodes, if they are distinct."""
         if self.directed and not self.context.keeps_directions:
             self.context.note(DIRECTIONS_IGNORED)
         ends = [self._index(end, line) for *pair, line in self.edges for end in pair]
@@ -73,12 +77,12 @@ class Records:
 
     def _index(self, identifier: Any, line: Any) -> int:
         if identifier not in self.index_of:
-            raise self.context.error(f"an edge ends at {quoted(identifier)}, but no node has that id", line)
+            raise self.context.error(f"a link ends at {quoted(identifier)}, but no node has that id", line)
         return self.index_of[identifier]
 
     def _labels(self, labels: list[Any]) -> list[str]:
         names = [str(label) for label in labels if label not in (None, "")]
         if len(set(names)) == len(labels):
             return names
-        self.context.note("some labels repeat or are missing, so the ids name the vertices")
+        self.context.note("some labels repeat or are missing, so the ids name the nodes")
         return list(self.index_of)

@@ -25,6 +25,7 @@ _CONVERTERS: dict[str, Any] = {
 
 
 def read_xml_graph(data: bytes, context: Context) -> Draft:
+    """Reads GraphML or GEXF."""
     reader = _Reader(context)
     reader.parse(data)
     draft = reader.records.draft()

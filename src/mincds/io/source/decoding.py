@@ -83,6 +83,7 @@ def _decoded(data: bytes, encoding: str, context: Context) -> str:
 
 
 def line_at(data: bytes, place: int) -> int:
+    """The number of the line that holds a byte."""
     return data.count(b"\n", 0, place) + 1
 
 

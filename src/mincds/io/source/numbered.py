@@ -21,6 +21,8 @@ _PROBLEM_KINDS = ("ds", "edge", "edges", "col", "sp", "tw", "td")
 
 
 class Heading(NamedTuple):
+    """The line that declares the counts, and where the rest begins."""
+
     line: int
     body_start: int
     words: list[str]
@@ -35,19 +37,23 @@ def first_heading(data: bytes, comments: tuple[str, ...]) -> Heading:
 
 
 def are_whole(words: Sequence[str]) -> bool:
+    """Whether all words are whole numbers."""
     return all(map(_WHOLE_NUMBER.fullmatch, words))
 
 
 def problem_line(data: bytes) -> Heading:
+    """The line that opens with 'p'."""
     return first_heading(data, PROBLEM_LINE_COMMENTS)
 
 
 def has_problem_line(data: bytes) -> bool:
+    """Whether the text opens with a problem line."""
     kind, *words = [word.lower() for word in problem_line(data).words[:4]] or [""]
     return kind == "p" and len(words) > 1 and (words[0] in _PROBLEM_KINDS or (len(words) > 2 and are_whole(words[1:])))
 
 
 def declared_counts(heading: Heading, context: Context) -> tuple[int, int]:
+    """The nodes and links that a problem line declares."""
     words = heading.words
     if len(words) < 4 or words[0].lower() != "p" or not are_whole(words[2:4]):
         raise context.error(f"expected a line 'p KIND VERTICES EDGES', found {quoted(' '.join(words))}", heading.line)
@@ -57,33 +63,37 @@ def declared_counts(heading: Heading, context: Context) -> tuple[int, int]:
 
 
 def checked_counts(vertices: int, edges: int, line: int, context: Context) -> tuple[int, int]:
+    """The declared counts, if they are within the limits."""
     context.check("vertices", vertices, line)
     context.check("edges", edges, line)
     return vertices, edges
 
 
 def check_edge_count(declared: int, found: int, line: int, context: Context) -> None:
+    """Refuses a file that has other links than it declares."""
     if found != declared:
         hint = "; is it cut off?" if found < declared else ""
-        raise context.error(f"{counted(declared, 'edge')} declared here, but the file has {found:,}{hint}", line)
+        raise context.error(f"{counted(declared, 'link')} declared here, but the file has {found:,}{hint}", line)
 
 
 def vertex_number(word: str, vertices: int, line: int, context: Context) -> int:
     """The index of a vertex that the file numbers from 1."""
     if not _WHOLE_NUMBER.fullmatch(word):
-        raise context.error(f"{quoted(word)} is not a vertex number", line)
+        raise context.error(f"{quoted(word)} is not a node number", line)
     if not 1 <= int(word) <= vertices:
-        raise context.error(f"vertex {word} is out of range: the vertices are 1 to {vertices}", line)
+        raise context.error(f"node {word} is out of range: the nodes are 1 to {vertices}", line)
     return int(word) - 1
 
 
 def edge_in(words: list[str], vertices: int, line: int, context: Context) -> list[int]:
+    """The two ends on a line, numbered from 0."""
     if len(words) < 2:
-        raise context.error("an edge needs two ends, but this one has fewer; is the file cut off?", line)
+        raise context.error("a link needs two ends, but this one has fewer; is the file cut off?", line)
     return [vertex_number(word, vertices, line, context) for word in words[:2]]
 
 
 def body_rows(data: bytes, start: int, comments: tuple[str, ...]) -> Iterator[tuple[int, list[str]]]:
+    """The number and the words of each line that is no comment."""
     for number, _, text in numbered_lines(data, start):
         if (words := text.split()) and not words[0].startswith(comments):
             yield number, words

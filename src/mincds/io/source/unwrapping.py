@@ -51,6 +51,7 @@ _DAMAGE = (
 
 
 def name_of(source: Any) -> str:
+    """What messages call a source."""
     if isinstance(source, str | os.PathLike):
         return "standard input" if source == "-" else os.fsdecode(source)
     name = getattr(source, "name", None)
@@ -76,6 +77,7 @@ def _unless_refused(data: bytes, context: Context) -> bytes:
 
 
 def is_workbook(data: bytes) -> bool:
+    """Whether the data is an Excel workbook."""
     return data.startswith(b"PK\x03\x04") and b"xl/workbook." in data
 
 

@@ -11,6 +11,8 @@ _DECLARATION = re.compile(rb"\A\s*<\?xml[^>]*\?>")
 
 
 class Element(NamedTuple):
+    """An element that has opened."""
+
     tag: str  # without its prefix
     attributes: dict[str, str]
     is_own: bool  # whether it is in the namespace of the root
@@ -32,16 +34,20 @@ class XmlReader:
         self._parser.EntityDeclHandler = self._parser.SkippedEntityHandler = self._refuse_entity
 
     def opened(self, element: Element) -> None:
+        """Is called when an element opens."""
         raise NotImplementedError
 
     def closed(self, element: Element, text: str) -> None:
+        """Is called when an element closes, with its text."""
         raise NotImplementedError
 
     @property
     def line(self) -> int:
+        """The line that the parser has reached."""
         return self._parser.CurrentLineNumber
 
     def parse(self, data: bytes) -> None:
+        """Reads the whole document."""
         # The text is UTF-8 by now, whatever its declaration says.
         text = _DECLARATION.sub(lambda match: b"\n" * match[0].count(b"\n"), data, count=1)
         try:

@@ -38,7 +38,7 @@ def read_counted_list(table: Table, layout: Layout, context: Context) -> Draft:
         return _renumbered(draft, used, np.array(numbers) - lowest, NumberedNames(vertices, lowest))
     if len(labels) != vertices:
         _name_vertex_out_of_range(table, vertices, lowest, context)
-        raise context.error(f"{vertices:,} vertices declared here, but the file names {len(labels):,}", first.line)
+        raise context.error(f"{vertices:,} nodes declared here, but the file names {len(labels):,}", first.line)
     return _renumbered(draft, used, np.arange(vertices), labels)
 
 
@@ -53,9 +53,9 @@ def _holds_counts(first: Row, rows: int, labels: list[str], numbers: list[int] |
     could_be_a_vertex = numbers is None or edges in numbers or edges <= highest + 1 <= vertices + 2
     is_in_scale = 2 * len(labels) >= vertices or (min(numbers or [2]) <= 1 and highest <= vertices)
     if len(labels) <= vertices + (rows == edges) and is_in_scale and not could_be_a_vertex:
-        fault = f"the file has {rows:,} edges" if rows != edges else f"the file names a vertex {highest}"
+        fault = f"the file has {rows:,} links" if rows != edges else f"the file names a node {highest}"
         raise context.error(
-            f"this looks like the counts of {vertices:,} vertices and {edges:,} edges, but {fault}. "
+            f"this looks like the counts of {vertices:,} nodes and {edges:,} links, but {fault}. "
             "If the line is a link, pass --format edgelist",
             first.line,
         )

@@ -25,6 +25,7 @@ _FORMATS = {",": "csv", ";": "csv", "|": "csv", "\t": "tsv", None: "edgelist"}
 
 
 def text_table(data: bytes, context: Context) -> Table:
+    """The table in a text."""
     declared = _SEPARATOR_LINE.match(data)
     start = declared.end() if declared else 0
     sample = list(islice(_content_lines(data, start, context), SAMPLE_ROWS))
@@ -83,6 +84,7 @@ def _is_incidental(mark: str, lines: list[str]) -> bool:
 
 
 def words_in(text: str) -> list[str]:
+    """The cells of a line that white space separates."""
     words = text.split()
     if any(mark in text for mark in '"({#'):
         words = [bare or in_quotes.replace('""', '"') for in_quotes, bare in _WORD.findall(_EDGE_DATA.sub("", text))]

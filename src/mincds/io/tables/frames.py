@@ -15,10 +15,12 @@ from mincds.io.tables.vocabulary import end_columns
 
 
 def is_frame(source: object) -> bool:
+    """Whether the source is a pandas frame."""
     return hasattr(source, "columns") and hasattr(source, "itertuples")
 
 
 def read_frame(frame: Any, context: Context) -> Draft:
+    """Reads a frame as a matrix or a table."""
     if _is_matrix(frame, context):
         entries = frame[list(frame.index)].astype(float).to_numpy()
         ends, remarks = matrix_ends(entries, context.keeps_directions)

@@ -16,6 +16,7 @@ from mincds.io.tables.vocabulary import end_columns
 
 
 def read_table(table: Table, context: Context) -> Draft:
+    """Reads a table of any kind."""
     if context.only_nodes:
         return read_node_table(table, context)
     if context.format == "matrix" or (_kind_is_open(context) and context.radius is None and is_matrix(table)):

@@ -23,25 +23,32 @@ _ROLE_ALIASES = {"lat": "latitude", "lon": "longitude", "from": "source", "to": 
 
 @dataclass(frozen=True)
 class Layout:
+    """A table's header, and a sample of its data."""
+
     header: Row | None
     sample: list[Row]  # the first rows of data; never empty
 
     @property
     def headings(self) -> list[str]:
+        """The cells of the header, if there is one."""
         return self.header.cells if self.header else []
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return max(len(self.headings), *(len(row.cells) for row in self.sample))
 
     def column(self, place: int) -> list[str]:
+        """The sample's cells in a column."""
         return [row.cell(place) for row in self.sample]
 
     def heading(self, place: int) -> str:
+        """What messages call a column."""
         return (self.header.cell(place) if self.header else "") or f"column {place + 1}"
 
 
 def find_layout(table: Table, context: Context) -> Layout:
+    """Finds the header and the first row of data."""
     rows = table.sample
     if rows and len(rows[0].cells) > _MOST_COLUMNS:
         raise context.error(f"this row has {len(rows[0].cells):,} cells. Are the line ends lost?", rows[0].line)

@@ -24,6 +24,7 @@ _SNAP_COUNTS = re.compile(r"Nodes:? \d+ Edges:? (\d{1,30})\b")
 
 
 def read_links(table: Table, layout: Layout, context: Context) -> Draft:
+    """Reads a link from each row."""
     places = named_columns(layout, context) or end_columns(layout.headings) or _unnamed_ends(layout, context)
     if places.keys() != {"source", "target"}:
         raise context.error("--columns must name a source and a target; for positions, add --radius")
@@ -167,7 +168,7 @@ def _has_snap_counts(table: Table, rows: int, context: Context) -> bool:
             declared = int(counts[1])
             # SNAP counts an undirected edge once in some files and twice in others.
             if rows < declared and 2 * rows != declared:
-                cause = f"{counted(declared, 'edge')} declared here, but the file has {rows:,}; is it cut off?"
+                cause = f"{counted(declared, 'link')} declared here, but the file has {rows:,}; is it cut off?"
                 raise context.error(cause, comment.line)
             return True
     return False

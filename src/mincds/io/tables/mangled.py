@@ -25,7 +25,7 @@ def mend_names(draft: Draft, context: Context) -> None:
     text = "\n" + "\n".join(map(str, draft.names)) + "\n"
     for name in _PLACEHOLDERS:
         if f"\n{name}\n" in text:
-            context.note(f"took {quoted(name)} for the name of a vertex; remove its rows if it means 'missing'")
+            context.note(f"took {quoted(name)} for the name of a node; remove its rows if it means 'missing'")
     if "E+" in text and (rounded := _ROUNDED.search(text)):
         raise context.error(
             f"{quoted(rounded[1])} is a long id that a spreadsheet has rounded; save the column as text"

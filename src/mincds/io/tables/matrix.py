@@ -86,6 +86,7 @@ def _counts_up(cells: list[str]) -> bool:
 
 
 def is_matrix(table: Table) -> bool:
+    """Whether a table is an adjacency matrix."""
     if not table.sample:
         return False
     labels, has_row_labels, rows = _parts(_in_usual_form(table.sample))
@@ -106,6 +107,7 @@ def is_matrix(table: Table) -> bool:
 
 
 def read_matrix(table: Table, context: Context) -> Draft:
+    """Reads an adjacency matrix, with or without labels."""
     if not table.sample:
         raise context.error("the file is empty, apart from any comments")
     labels, has_row_labels, rows = _parts(_in_usual_form(list(table.rows())))

@@ -35,6 +35,7 @@ def _name_column(layout: Layout) -> int:
 
 
 def lists_neighbours(layout: Layout) -> bool:
+    """Whether a table has a row for each node, with its neighbours in a cell."""
     place = _column(layout)
     if place is None or place == _name_column(layout):
         return False
@@ -44,6 +45,7 @@ def lists_neighbours(layout: Layout) -> bool:
 
 
 def read_neighbours(table: Table, layout: Layout, context: Context) -> Draft:
+    """Reads such a table."""
     place = _column(layout)
     assert place is not None
     places = {"id": _name_column(layout), "neighbours": place} | coordinate_columns(layout.headings)

@@ -17,10 +17,11 @@ from mincds.model.units import is_number
 
 
 def read_node_table(table: Table, context: Context) -> Draft:
+    """Reads the table that `--nodes` names."""
     layout = find_layout(table, replace(context, header=True))
     assert layout.header is not None
     if any(map(is_number, layout.headings[:2])):
-        raise context.error("a table of vertices needs a header, such as 'id,cost'", layout.header.line)
+        raise context.error("a table of nodes needs a header, such as 'id,cost'", layout.header.line)
     axes, headed = named_axes(layout), identifier_column(layout.headings)
     lacks_names = headed is None and (
         0 in axes.values() or plain_word(layout.headings[0]) in NOT_NAMES or layout.width == 1
@@ -28,7 +29,7 @@ def read_node_table(table: Table, context: Context) -> Draft:
     if table.index is not None and (table.has_own_index or lacks_names):
         headed = FROM_INDEX
     elif headed is None and 0 in axes.values():
-        raise context.error("a table of vertices needs a column of names, such as 'id'", layout.header.line)
+        raise context.error("a table of nodes needs a column of names, such as 'id'", layout.header.line)
     return read_vertices(table, layout, data_rows(table, layout, context), {"id": headed or 0} | axes, context)
 
 

@@ -15,15 +15,18 @@ NOT_NAMES = ("cost", "weight", "price", "z", "alt", "altitude", "elevation", "he
 
 
 def named_axes(layout: Layout) -> dict[str, int]:
+    """The columns that the header names as coordinates."""
     packed = packed_column(layout.headings, layout.sample)
     return coordinate_columns(layout.headings) or ({} if packed is None else {"position": packed})
 
 
 def names_positions(layout: Layout) -> bool:
+    """Whether the header names coordinates."""
     return bool(named_axes(layout))
 
 
 def read_positions(table: Table, layout: Layout, context: Context) -> Draft:
+    """Reads a site from each row."""
     named = named_columns(layout, context)
     if end_columns(layout.headings) and not named and _has_two_places(layout):
         raise context.error("--radius is for positions, but this is a table of links", layout.sample[0].line)
@@ -63,7 +66,7 @@ def _identifier(table: Table, layout: Layout, rows: list[Row], places: dict[str,
             if headed and place != headed[0]:
                 context.note(
                     f"{quoted(layout.heading(headed[0]))} repeats or has gaps, "
-                    f"so {quoted(layout.heading(place))} names the vertices"
+                    f"so {quoted(layout.heading(place))} names the nodes"
                 )
             return place
     if headed:
@@ -103,7 +106,10 @@ def _are_identifiers(cells: list[str], numeric_columns: int) -> bool:
 
 
 def refuse_likely_positions(layout: Layout, context: Context) -> None:
-    """For a table that is about to be read as links only because it has no radius and no known headings."""
+    """Refuses rows that look like positions.
+
+    For a table that is about to be read as links only because it has no radius and no known headings.
+    """
     first, second = layout.column(0), layout.column(1)
     has_two_axes = layout.width > 2 and all(map(is_number, second + layout.column(2)))
     is_pair_of_axes = all(map(is_number, first + second)) and not all(map(is_integer, first + second))

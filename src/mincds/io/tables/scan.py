@@ -22,6 +22,8 @@ _GOLDEN_RATIO = 0x9E3779B97F4A7C15 - (1 << 64)
 
 
 class Shape(NamedTuple):
+    """How the rows that the scanner reads are laid out."""
+
     delimiter: int
     width: int
     source: int
@@ -70,7 +72,7 @@ def _scan(text: Array, shape: Shape, names: _Names, ends: Array) -> int:
         if filled < 0 or names.state[_SPELLED] > 1 << 30:
             return _GAVE_UP
         for entry in range(filled):  # Only to fetch the slots; the next loop writes the true values.
-            ends[2 * names.state[_EDGES] + entry] = names.slots[_home(names.slots, names.batch[entry, 2]), 1]
+            ends[2 * names.state[_EDGES] + entry] = names.slots[_home(names.slots, names.batch[entry, 2]), 1] & 1
         for entry in range(filled):
             ends[2 * names.state[_EDGES] + entry] = _number_of(text, names, entry)
         names.state[_EDGES] += filled // 2
@@ -164,7 +166,7 @@ def _key(text: Array, start: int, end: int) -> int:
             key = key << 8 | int(np.int64(text[at]))
         return key
     for at in range(start, end):
-        key = (key ^ int(np.int64(text[at]))) * 0x100000001B3  # FNV-1a
+        key = (key ^ int(np.int64(text[at]))) * 0x100000001B3 & (1 << 63) - 1  # FNV-1a
     return key | -(1 << 63)
 
 

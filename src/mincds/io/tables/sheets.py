@@ -24,6 +24,7 @@ def cell_text(value: Any) -> str:
 
 
 def rows_of(records: Iterable[Iterable[Any]]) -> Iterator[Row]:
+    """Typed records as rows of text."""
     for line, record in enumerate(records, 1):
         cells = [cell_text(value) for value in record]
         while cells and not cells[-1]:
@@ -33,6 +34,7 @@ def rows_of(records: Iterable[Iterable[Any]]) -> Iterator[Row]:
 
 
 def workbook_table(data: bytes, context: Context) -> Table:
+    """The table on a workbook's first filled sheet, or on the one that is named."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             context.check("bytes", sum(entry.file_size for entry in archive.infolist()))

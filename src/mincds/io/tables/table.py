@@ -23,17 +23,20 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}", re.ASCII)
 
 
 class Row(NamedTuple):
-    """Cells are trimmed, and empty ones at the end are left off."""
+    """A row with its line. Cells are trimmed, and empty ones at the end are left off."""
 
     line: int
     cells: list[str]
 
     def cell(self, column: int) -> str:
+        """A cell, which is empty beyond the row's end."""
         return self.cells[column] if column < len(self.cells) else ""
 
 
 @dataclass
 class Table:
+    """Rows that can be read several times."""
+
     format: str
     rows: Callable[[], Iterator[Row]]  # Without empty rows and comments.
     comments: list[Row] = field(default_factory=list)  # Those above the first row; one may be the header.
@@ -44,13 +47,16 @@ class Table:
 
     @cached_property
     def sample(self) -> list[Row]:
+        """The first rows."""
         return list(islice(self.rows(), SAMPLE_ROWS))
 
     def rows_from(self, line: int) -> Iterator[Row]:
+        """The rows from a line on."""
         return dropwhile(lambda row: row.line < line, self.rows())
 
 
 def check_name(cell: str, line: int, context: Context) -> str:
+    """The cell, unless it holds a failed formula."""
     if cell == UNSAVED_FORMULA:
         raise context.error("a formula has no stored value; open the workbook in a spreadsheet, and save it", line)
     if _ERROR_CELL.fullmatch(cell):
@@ -59,6 +65,7 @@ def check_name(cell: str, line: int, context: Context) -> str:
 
 
 def is_integer(cell: str) -> bool:
+    """Whether a cell holds only digits."""
     return cell.isascii() and cell.isdigit()
 
 
@@ -71,4 +78,5 @@ def doubtful_comma(cells: list[str], table: Table) -> int | None:
 
 
 def comma_error(cell: str, line: int, context: Context) -> Exception:
+    """The error for a comma that could mean two things."""
     return context.error(f"is the comma in {quoted(cell)} a decimal mark? Write the number without one", line)

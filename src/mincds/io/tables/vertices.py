@@ -37,6 +37,7 @@ FROM_INDEX = -1  # In place of a column: the names are the index of a frame.
 
 
 def data_rows(table: Table, layout: Layout, context: Context) -> list[Row]:
+    """The rows below the header, without any totals."""
     rows, most = [], context.limit("vertices")
     for row in table.rows_from(layout.sample[0].line):
         if row.cells != layout.headings:
@@ -146,6 +147,7 @@ def _packed_placement(rows: list[Row], place: int, heading: str, context: Contex
 
 
 def flags_in(rows: list[Row], place: int, flag: str, context: Context) -> Array:
+    """A column of yes and no as a mask."""
     for row in rows:
         if row.cell(place) and flag_in(row.cell(place)) is None:
             raise context.error(f"'{flag}' takes yes or no, not {quoted(row.cell(place))}", row.line)

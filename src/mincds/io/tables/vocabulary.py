@@ -92,7 +92,7 @@ def _end_columns(headings: tuple[str, ...]) -> dict[str, int]:
 
 
 def lettered_end_columns(headings: Sequence[str]) -> dict[str, int]:
-    """For a row already known to be a header."""
+    """The ends under headings such as u and v, in a row that is known to be a header."""
     words = [plain_word(heading) for heading in headings]
     for source, target in _LETTER_PAIRS:
         if source in words and target in words:
@@ -101,6 +101,7 @@ def lettered_end_columns(headings: Sequence[str]) -> dict[str, int]:
 
 
 def identifier_column(headings: Sequence[str]) -> int | None:
+    """The first column that is headed as names."""
     return next((place for place, heading in enumerate(headings) if _IDENTIFIER.fullmatch(plain_word(heading))), None)
 
 
@@ -110,6 +111,7 @@ def heading_words(cell: str) -> set[str]:
 
 
 def neighbours_column(headings: Sequence[str]) -> int | None:
+    """The first column that is headed as neighbours."""
     return next((place for place, heading in enumerate(headings) if _NEIGHBOURS.fullmatch(plain_word(heading))), None)
 
 

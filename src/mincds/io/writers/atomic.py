@@ -13,6 +13,7 @@ from mincds.model.text import listed, printable
 
 
 def write_error(path: Path, error: OSError) -> InputError:
+    """The error for a file that could not be written."""
     return InputError(f"cannot write {printable(path)}: {error.strerror or error}")
 
 

@@ -21,7 +21,7 @@ _COMPRESSORS: dict[str, Callable[..., Any]] = {
     ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),  # noqa: SIM115 - the caller closes it
 }
 _LISTS = {  # extension: (heading, row)
-    **dict.fromkeys((".txt", ".edges", ".edgelist", ""), ("# {n} vertices, {m} edges\n", "{} {}\n")),
+    **dict.fromkeys((".txt", ".edges", ".edgelist", ""), ("# {n} nodes, {m} links\n", "{} {}\n")),
     ".csv": ("source,target\n", "{},{}\n"),
     ".tsv": ("source\ttarget\n", "{}\t{}\n"),
     ".gr": ("p ds {n} {m}\n", "{} {}\n"),
@@ -36,6 +36,7 @@ def _without_compression(path: Path) -> Path:
 
 
 def check_graph_output(path: Path) -> None:
+    """Refuses a file that a graph could not be written to."""
     check_writable(path)
     if _without_compression(path).suffix.lower() not in (*_LISTS, *_XML):
         choices = listed([extension for extension in (*_LISTS, *_XML) if extension], 20)

@@ -63,10 +63,11 @@ def check_output(path: Path, graph: Graph | None = None) -> None:
 def _check_names(path: Path, names: Iterable[Hashable]) -> None:
     for name in names if path.suffix.lower() in PACE_EXTENSIONS else ():
         if not str(name).isdigit():
-            raise InputError(f"PACE's format holds vertex numbers, and {quoted(name)} is not one; write .txt or .json")
+            raise InputError(f"PACE's format holds node numbers, and {quoted(name)} is not one; write .txt or .json")
 
 
 def write_file(result: Result, path: Path, graph: Graph | None, plan: Callable[[Graph], Plan]) -> None:
+    """Writes a result. `plan` is called only if the form holds routes."""
     extension = path.suffix.lower()
     check_output(path, graph if extension in _MAP_EXTENSIONS else None)
     if result.backbone is None and extension != ".json":

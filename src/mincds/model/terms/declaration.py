@@ -12,6 +12,8 @@ Costs = str | Iterable[object]  # an attribute's name, a mapping from names to c
 
 @dataclass(frozen=True)
 class Term:
+    """Where a term is kept, and what kind of value it takes."""
+
     key: str  # the attribute of `Terms`, and of `Result` if it has one
     kind: Literal["names", "count", "switch", "costs"]
     least: int = 0
@@ -27,6 +29,8 @@ def _switch(help_text: str) -> Flag:
 
 
 class TermOptions(TypedDict, total=False):
+    """The keywords that say what a backbone must meet."""
+
     cost: Annotated[Costs | None, Flag(str, "NAME", "The attribute or column to minimise."), Term("cost", "costs")]
     require: Annotated[Names, _names("Nodes that must be relays."), Term("required", "names")]
     forbid: Annotated[Names, _names("Nodes that must not be relays."), Term("forbidden", "names")]

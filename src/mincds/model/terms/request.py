@@ -38,10 +38,12 @@ class Terms:
 
     @property
     def fixed(self) -> Array:
+        """The mask of the nodes that must relay."""
         return self.required | self.gateways
 
     @property
     def is_plain(self) -> bool:
+        """Whether no term is set."""
         counts = (getattr(self, term.key) == flag.default for flag, term in TERMS.values() if term.kind == "count")
         return all(counts) and not self.weighted and not any(getattr(self, key).any() for key in NAME_KEYS)
 
@@ -69,9 +71,12 @@ def checked_counts(options: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def terms_of(graph: Graph, options: Mapping[str, Any], earlier: Result | None = None) -> Terms:
-    """`options` are `TermOptions`. Those not given are taken from an `earlier` result, if there is one."""
+    """Checks the terms against a graph.
+
+    `options` are `TermOptions`. Those not given are taken from an `earlier` result, if there is one.
+    """
     if graph.vertices == 0:
-        raise InputError("the graph has no vertices, so it has no backbone")
+        raise InputError("the graph has no nodes, so it has no backbone")
     masks = _masks(graph, options, earlier)
     inherited = {keyword: getattr(earlier, term.key, None) for keyword, (_, term) in TERMS.items()}
     given = {keyword: value for keyword, value in options.items() if value is not None and value is not False}
@@ -107,13 +112,13 @@ def _masks(graph: Graph, options: Mapping[str, Any], earlier: Result | None) -> 
     masks |= {key: masks[key] | (mask & ~opposite.get(key, np.False_)) for key, mask in inherited.items()}
     for key, role in (("required", "required"), ("gateways", "a gateway")):
         if len(both := np.flatnonzero(masks[key] & masks["forbidden"])):
-            raise InputError(f"a vertex cannot be both {role} and forbidden: {listed(names_at(graph, both))}")
+            raise InputError(f"a node cannot be both {role} and forbidden: {listed(names_at(graph, both))}")
     return masks
 
 
 def _refuse_what_lies_outside(graph: Graph, masks: dict[str, Array], kept: Array) -> None:
     if len(outside := np.setdiff1d(np.flatnonzero(masks["required"]), kept)):
-        raise InputError(f"required vertices lie outside the largest component: {listed(names_at(graph, outside))}")
+        raise InputError(f"required nodes lie outside the largest component: {listed(names_at(graph, outside))}")
     if masks["gateways"].any() and not masks["gateways"][kept].any():
         raise InputError("every gateway lies outside the largest component")
 
@@ -143,10 +148,10 @@ def _checked_costs(graph: Graph, values: Sequence[Any]) -> Array:
             costs[vertex] = math.nan if value is None or value == "" else float(value)
         except (TypeError, ValueError, OverflowError):
             raise InputError(
-                f"the cost of vertex {quoted(graph.names[vertex])} is not a number: {quoted(value)}"
+                f"the cost of node {quoted(graph.names[vertex])} is not a number: {quoted(value)}"
             ) from None
     for vertex in np.flatnonzero(~((costs >= 0) & (costs <= _HIGHEST_COST)))[:1].tolist():
         fault = "missing" if np.isnan(costs[vertex]) else "negative" if costs[vertex] < 0 else "too large"
         shown = "" if fault == "missing" else f": {costs[vertex]:g}"
-        raise InputError(f"the cost of vertex {quoted(graph.names[vertex])} is {fault}{shown}")
+        raise InputError(f"the cost of node {quoted(graph.names[vertex])} is {fault}{shown}")
     return costs + 0.0  # Turns -0.0 into 0.0.

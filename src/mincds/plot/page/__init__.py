@@ -27,6 +27,7 @@ _SKIPPED_LINES = ("backbone:", "method:")  # of the summary; the map shows the o
 
 
 def save_page(path: Path, graph: Graph, result: Result, plan: Plan | None, tiles: str | None) -> None:
+    """Writes the map of a result."""
     own, leaflet = files(__name__), files("xstatic.pkg.leaflet") / "data"
     page = Template((own / "page.html").read_text("utf-8")).substitute(
         # Leaflet's style names images beside it, and its script a source map. Neither is used, or may be asked for.

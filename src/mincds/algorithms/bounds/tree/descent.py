@@ -27,6 +27,8 @@ class WorkingSet(NamedTuple):
 
 
 class Iterate(NamedTuple):
+    """The values or the prices of the LP, with their anchor and step sizes."""
+
     now: Array
     anchor: Array
     step: Array

@@ -11,7 +11,10 @@ _ENOUGH = 0.9
 
 
 def islands(terminals: Lists, ends: tuple[Array, Array], values: Array, sites: int, horizon: int, room: int) -> Lists:
-    """`ends` are the tails and heads of the arcs in use; the head `sites` is the ground."""
+    """Finds sets round a terminal that the fractional tree hardly leaves.
+
+    `ends` are the tails and heads of the arcs in use; the head `sites` is the ground.
+    """
     is_used = np.bincount(np.concatenate(ends), minlength=sites + 1) > 0
     is_live = is_used[terminals.items]
     tails = np.concatenate([ends[0], sites + 1 + row_of_each_item(terminals)[is_live]])

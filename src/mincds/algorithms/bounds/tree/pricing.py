@@ -19,6 +19,8 @@ _NEARLY_PAYS = 0.02  # of the site's cost
 
 
 class Arcs(NamedTuple):
+    """All arcs of the tree's LP, for pricing those outside the working set."""
+
     links: Lists
     holders: Lists  # site -> the terminals that hold it
     cost: Array  # by site

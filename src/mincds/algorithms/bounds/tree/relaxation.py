@@ -38,6 +38,8 @@ _SECONDS_PER_ARC, _SECONDS_PER_ENTRY, _PRICING_SECONDS_PER_ITEM, _SECONDS_PER_RO
 
 
 class TreeRelaxation:
+    """The LP of a directed spanning tree, solved on a working set of arcs."""
+
     def __init__(self, instance: Instance, incumbent: Array, terminals: Lists) -> None:
         """`terminals` are sets of sites that every solution is known to meet."""
         self.instance, self.roots, self.own_terminals = instance, possible_roots(instance), terminals
@@ -67,7 +69,7 @@ class TreeRelaxation:
         return np.where(self.instance.fixed, self.least, np.minimum(self.least, 0))
 
     def bounds(self, components: int) -> Array:
-        """On the cost beyond that of the fixed sites."""
+        """By component: a bound on the cost beyond that of the fixed sites."""
         return np.maximum(self._bounds(components), 0)
 
     def total(self) -> float:
@@ -96,9 +98,11 @@ class TreeRelaxation:
         return np.minimum(values, 1)
 
     def priced_terminals(self) -> Lists:
+        """The terminals whose constraints have a price, and so matter to the bound."""
         return selected(self.terminals, np.flatnonzero(self.terminal_price > 0))
 
     def improve(self, may_go_on: Callable[[], bool] = lambda: True) -> None:
+        """Takes one round of steps, and renews the working set."""
         is_picked = np.zeros(len(self._tails), bool)
         # At first hardly an arc pays. With too few of them the rows cannot be met, and their prices would run away.
         pick_arcs(self.arcs, self.unit, self.round_seconds == 0, is_picked)
@@ -119,7 +123,7 @@ class TreeRelaxation:
         )
         self.steps = min(int(self.steps * _GROWTH), _MOST_STEPS)
 
-    def add_rows(self) -> None:
+    def add_cuts(self) -> None:
         """Adds islands. Those added earlier go if they have no price, and their room is limited."""
         instance, own = self.instance, row_count(self.own_terminals)
         kept = np.flatnonzero((self.terminal_price > 0) | (np.arange(len(self.terminal_price)) < own))

@@ -1,0 +1,67 @@
+"""Keeps each vertex's hops to the wire up to date as relays leave, and undoes a leaving that breaks the limit."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.algorithms.constraints.relays import Relays, beside
+from mincds.kernels.compiled import helper
+from mincds.kernels.lists import NONE, row
+from mincds.model.graph import Array
+
+
+class Depths(NamedTuple):
+    """Each vertex's hops to the wire, with scratch space for a change that may be undone."""
+
+    limit: int  # NONE if there is none to keep
+    hops: Array  # one more than the limit stands for any more
+    before: Array  # NONE unless changed
+    changed: Array
+    ring: Array  # a queue
+    is_queued: Array
+
+
+NO_LIMIT = Depths._make([NONE, *np.zeros((4, 0), np.int32), np.zeros(0, bool)])
+
+
+def new_depths(hops: Array, limit: int) -> Depths:
+    """From each vertex's hops to the wire."""
+    scratch = np.full((3, len(hops)), NONE, np.int32)
+    return Depths._make([limit, np.minimum(hops, limit + 1), *scratch, np.zeros(len(hops), bool)])
+
+
+@helper
+def stays_within_limit(relays: Relays, depths: Depths, needs: Array, gone: int, commits: bool) -> bool:
+    """Whether all in need keep the hop limit.
+
+    After a relay has left. The hops stay as they were unless the answer is yes and it `commits`.
+    """
+    size, changes, head, is_within = len(depths.hops), 0, 0, True
+    tail = _queue_children(relays, depths, gone, depths.hops[gone], 0)
+    while head < tail:
+        vertex = depths.ring[head % size]
+        depths.is_queued[vertex], hops = False, depths.limit + 1
+        head += 1
+        for relay in beside(relays, vertex):
+            hops = min(hops, depths.hops[relay] + 1)
+        if is_within and hops > depths.hops[vertex]:
+            if depths.before[vertex] == NONE:
+                depths.before[vertex], depths.changed[changes] = depths.hops[vertex], vertex
+                changes += 1
+            is_within = hops <= depths.limit or not needs[vertex]
+            if relays.member[vertex]:
+                tail = _queue_children(relays, depths, vertex, depths.hops[vertex], tail)
+            depths.hops[vertex] = hops
+    for vertex in depths.changed[:changes]:
+        depths.hops[vertex] = depths.hops[vertex] if is_within and commits else depths.before[vertex]
+        depths.before[vertex] = NONE
+    return is_within
+
+
+@helper
+def _queue_children(relays: Relays, depths: Depths, parent: int, hops: int, tail: int) -> int:
+    for child in row(relays.graph, parent):
+        if depths.hops[child] == hops + 1 and not depths.is_queued[child]:
+            depths.ring[tail % len(depths.ring)], depths.is_queued[child] = child, True
+            tail += 1
+    return tail

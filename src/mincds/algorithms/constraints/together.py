@@ -1,0 +1,178 @@
+"""The constraints of a problem together: repairing any set into a backbone, pruning one, and the cuts that bound it."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, reduce
+from typing import TypeVar
+
+import numpy as np
+
+from mincds.algorithms.bounds.cuts import Cut, Cuts, stacked, without_met
+from mincds.algorithms.constraints.constraint import Constraint
+from mincds.algorithms.constraints.depths import NO_LIMIT
+from mincds.algorithms.constraints.relays import new_relays
+from mincds.algorithms.constraints.spare import (
+    DOUBTFUL,
+    DROP,
+    DROP_UNCHECKED,
+    ENDLESS,
+    JUDGE,
+    NEEDED,
+    LocalTest,
+    judge,
+    new_ends,
+)
+from mincds.algorithms.construct.branching import branched
+from mincds.algorithms.construct.first import first_backbone
+from mincds.algorithms.problem import Problem
+from mincds.algorithms.reductions import substitutes, unreduced
+from mincds.kernels.lists import row_lengths
+from mincds.kernels.traversal import breadth_first, cut_vertices
+from mincds.model.graph import Array
+
+Kind = TypeVar("Kind", bound=Constraint)
+
+_NEAR_WORK = 1024  # links looked at for a path, in the pass that drops most
+_SLICE = 20_000  # relays judged between two looks at Ctrl-C
+_NEGLIGIBLE = 0.02  # A cut that is violated by less is not worth its place in an LP.
+_LEAST_PRICE = 1e-9  # of the highest, so that a gain can be divided by it
+_MOST_WORK_TO_PRUNE_AT_ONCE = 5e8  # relays times links, about 2 s; past it, a first answer waits for no whole checks
+
+
+class Constraints:
+    """All constraints of one problem. `poll` is called now and then in long steps, and may raise to end them."""
+
+    def __init__(self, problem: Problem, poll: Callable[[], None] = lambda: None) -> None:
+        self.problem, self.poll, self.reduction = problem, poll, unreduced(problem)
+        self.instance = self.reduction.instance
+        self.price = np.maximum(problem.cost / (problem.cost.max() or 1), _LEAST_PRICE)
+        self.all: list[Constraint] = [kind(self) for kind in problem.constraints]
+        self._ends = new_ends(problem)
+
+    def get(self, kind: type[Kind]) -> Kind | None:
+        """The constraint of this class, if it applies."""
+        return next((one for one in self.all if isinstance(one, kind)), None)
+
+    @cached_property
+    def limit_only_distance(self) -> bool:
+        """Whether none of them asks for further relays as such."""
+        return all(one.limits_only_distance for one in self.all)
+
+    @cached_property
+    def substitute(self) -> Array:
+        """By site: itself, or one that can take its place. Redundancy may need both, so then there is none."""
+        return substitutes(self.instance) if self.limit_only_distance else np.arange(self.instance.sites)
+
+    def is_connected(self, chosen: Array) -> bool:
+        """Whether the set is one piece in each component."""
+        return np.count_nonzero(breadth_first(self.problem.graph, chosen).depth == 0) == self.problem.components
+
+    def hold(self, chosen: Array) -> bool:
+        """Whether the set is a backbone."""
+        return self.is_connected(chosen) and all(one.holds(chosen) for one in self.all)
+
+    def first_backbone(self, earlier: Array | None) -> Array:
+        """The cheapest of a few sets, each repaired and pruned."""
+        starts = [] if earlier is None else [earlier & ~self.problem.forbidden]
+        starts.append(first_backbone(self.problem.relaxed, None, self.poll))
+        starts += [start for one in self.all for start in one.starts(self.price)]
+        backbones = []
+        for start in starts:
+            repaired = self.repaired(start)
+            is_quick = (
+                not self.need_whole_checks or repaired.sum() * self.instance.volume <= _MOST_WORK_TO_PRUNE_AT_ONCE
+            )
+            price = self.price * np.where(start, 1, 1.01)  # What was added last is the likeliest to be spare.
+            backbones.append(self.pruned(repaired, price, thoroughly=is_quick))
+        return reduce(self.problem.cheaper_by_component, backbones)
+
+    def completed(self, chosen: Array) -> Array:
+        """A backbone like the set, from which no relay can go."""
+        return self.pruned(self.repaired(chosen))
+
+    def repaired(self, chosen: Array, price: Array | None = None) -> Array:
+        """A backbone that holds any given set."""
+        price, chosen = self.price if price is None else price, chosen | self.problem.forced
+        for one in self.all:
+            chosen = one.repaired(self._joined(chosen, price) if one.needs_connected_set else chosen, price)
+        return self._joined(chosen, price)
+
+    def _joined(self, chosen: Array, price: Array) -> Array:
+        if self.is_connected(chosen):
+            return chosen
+        vertices = self.reduction.vertices
+        return self.reduction.expanded(branched(self.instance, price[vertices], chosen[vertices]))
+
+    def local_test(self, chosen: Array) -> LocalTest:
+        """The compiled test of which relays can leave this backbone."""
+        needs = self.problem.needs
+        test = LocalTest(
+            new_relays(self.problem.graph, chosen), self._ends, NO_LIMIT, needs.copy(), needs.astype(np.int32)
+        )
+        return reduce(lambda test, one: one.local_test(test), self.all, test)
+
+    @cached_property
+    def need_whole_checks(self) -> bool:
+        """Whether pruning may have to check the whole backbone for each relay."""
+        return not (all(one.is_local for one in self.all) and self.local_test(self.problem.forced).ends.is_sure.all())
+
+    def pruned(
+        self, chosen: Array, price: Array | None = None, thoroughly: bool = True, among: Array | None = None
+    ) -> Array:
+        """The backbone less spare relays: first the dearest, and of equals those with fewest links.
+
+        If it is pruned `thoroughly`, none could go.
+        """
+        problem, price, test = self.problem, self.price if price is None else price, self.local_test(chosen)
+        candidates = np.flatnonzero(chosen & ~problem.forced & (True if among is None else among))
+        candidates = candidates[np.lexsort((row_lengths(problem.graph)[candidates], -price[candidates]))]
+        member, action = test.relays.member, DROP if all(one.is_local for one in self.all) else JUDGE
+        if action == DROP:
+            self._judged(test, candidates, DROP, _NEAR_WORK)
+        while thoroughly:
+            # A cut vertex must stay for now. With optional sites, it may come to be the stem of a dead end.
+            candidates, is_cut = candidates[member[candidates]], cut_vertices(problem.graph, member)
+            tried, before = candidates[~is_cut[candidates]], np.count_nonzero(member)
+            doubtful = tried[(self._judged(test, tried, action, ENDLESS) != NEEDED) & member[tried]].tolist()
+            needed = [vertex for vertex in doubtful if self._is_needed_for_good(test, vertex)]
+            thoroughly = problem.optional is not None and bool(np.count_nonzero(member) < before)
+            candidates = candidates[~np.isin(candidates, needed)]
+        return member
+
+    def _judged(self, test: LocalTest, candidates: Array, action: int, most_work: int) -> Array:
+        verdicts = np.empty(len(candidates), np.int8)
+        for first in range(0, len(candidates), _SLICE):
+            self.poll()
+            judge(test, candidates[first : first + _SLICE], action, most_work, verdicts[first : first + _SLICE])
+        return verdicts
+
+    def _is_needed_for_good(self, test: LocalTest, relay: int) -> bool:
+        """Drops the relay if it can go. One that a constraint needs is needed in any smaller backbone too."""
+        alone, rest = np.array([relay]), test.relays.member.copy()
+        rest[relay], verdict = False, self._judged(test, alone, JUDGE, ENDLESS)[0]
+        if verdict == NEEDED or (verdict == DOUBTFUL and not self.is_connected(rest)):
+            return False
+        if not all(one.holds_without(rest, relay, verdict == DOUBTFUL) for one in reversed(self.all)):
+            return True
+        self._judged(test, alone, DROP_UNCHECKED, ENDLESS)
+        return False
+
+    @cached_property
+    def first_cuts(self) -> Cuts:
+        """The cuts that are cheap to list. These, and those below, are by site."""
+        parts = (part for one in self.all for part in one.first_cuts())
+        by_site = (Cuts(part.matrix[:, self.reduction.vertices], part.least) for part in parts)
+        return without_met(stacked(*by_site), self.instance.fixed)
+
+    def violated_cuts(self, sites: Array) -> list[Cut]:
+        """Cuts that a connected set of sites violates."""
+        chosen = self.reduction.expanded(sites)
+        return list(self._by_site((cut for one in self.all for cut in one.violated_cuts(chosen)), chosen))
+
+    def fractional_cuts(self, site_values: Array, rng: np.random.Generator) -> list[Cut]:
+        """Cuts that an LP's values violate."""
+        values = np.append(site_values, 0)[self.reduction.site_of]
+        return list(self._by_site((cut for one in self.all for cut in one.fractional_cuts(values, rng)), values))
+
+    def _by_site(self, cuts: Iterable[Cut], values: Array) -> Iterator[Cut]:
+        distinct = {cut.sites.tobytes(): cut for cut in cuts if values[cut.sites].sum() < cut.least - _NEGLIGIBLE}
+        return (cut._replace(sites=self.reduction.site_of[cut.sites]) for cut in distinct.values())

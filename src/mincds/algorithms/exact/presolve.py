@@ -1,0 +1,42 @@
+"""What the tree's LP hands to SCIP: the sites and arcs that no cheaper solution has, and the cuts that matter."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mincds.algorithms.bounds.ascent import Ascent
+from mincds.algorithms.bounds.tree.relaxation import TreeRelaxation
+from mincds.algorithms.instance import Instance
+from mincds.algorithms.problem import cost_divisor
+from mincds.kernels.lists import Lists, concatenated
+from mincds.model.graph import Array
+
+_ROUNDS, _ROUNDS_BEFORE_ISLANDS, _ISLANDS_EVERY = 30, 12, 4
+_ASCENT_PASSES, _ASCENT_ENTRIES_PER_ITEM = 300, 5
+_MARGIN = 1e-9  # of the incumbent's cost, for rounding
+
+
+class Presolved(NamedTuple):
+    """What SCIP need not consider, and its first cuts. Arcs are numbered as `CutFinder` numbers them."""
+
+    is_useless: Array  # by site
+    is_useless_arc: Array
+    sets: Lists  # The tree leaves each of them.
+
+
+def presolve(instance: Instance, incumbent: Array, terminals: Lists, may_go_on: Callable[[], bool]) -> Presolved:
+    """Solves the tree's LP roughly, to rule out sites and arcs and to find the first cuts."""
+    relaxation, cost = TreeRelaxation(instance, incumbent, terminals), instance.open_cost
+    for number in range(_ROUNDS):
+        if not may_go_on():
+            break
+        if number >= _ROUNDS_BEFORE_ISLANDS and number % _ISLANDS_EVERY == 0:
+            relaxation.add_cuts()
+        relaxation.improve(may_go_on)
+    to_beat = float(cost[incumbent].sum())
+    room = to_beat * (1 + _MARGIN) - cost_divisor(cost) - relaxation.total()
+    by_site, by_arc = relaxation.surcharges()
+    ascent = Ascent(instance, _ASCENT_ENTRIES_PER_ITEM * instance.volume)
+    while ascent.advance(_ASCENT_PASSES * instance.volume) and may_go_on():
+        pass
+    sets = concatenated(relaxation.priced_terminals(), ascent.sets())
+    return Presolved((by_site > room) & ~instance.fixed, by_arc > room, sets)

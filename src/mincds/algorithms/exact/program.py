@@ -1,0 +1,170 @@
+"""The integer program for one connected instance, before its lazy constraints."""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, quicksum
+from scipy.sparse import diags_array, hstack
+
+from mincds.algorithms.bounds.ascent import possible_roots
+from mincds.algorithms.bounds.cuts import Cut, Cuts, first_cuts
+from mincds.algorithms.exact.presolve import Presolved
+from mincds.algorithms.instance import SPARSE_LINKS, Instance
+from mincds.algorithms.model import Model
+from mincds.algorithms.problem import cost_divisor
+from mincds.kernels.lists import as_matrix, row_of_each_item
+from mincds.model.graph import Array
+
+_LARGEST_WHOLE_OBJECTIVE = 1e11  # Beyond this, floating point is too coarse to tell whole numbers apart.
+_SCALED_OBJECTIVE = 1e4
+_RELATIVE_GAP = 1e-9
+_BOUND_TOLERANCE = 1e-7
+# A small instance is decided by many quick nodes. A large one needs SCIP's own cuts and its strong branching.
+_MOST_SITES_TO_ENUMERATE = 300
+
+# SCIP cannot see the lazy constraints, so nothing may be concluded from their absence.
+_SOUNDNESS = {
+    "misc/allowstrongdualreds": False,
+    "misc/allowweakdualreds": False,
+    "misc/usesymmetry": 0,
+    "constraints/components/maxprerounds": 0,
+    "constraints/components/propfreq": -1,
+    "presolving/donotmultaggr": True,
+}
+_HOUSEKEEPING = {
+    "misc/catchctrlc": False,
+    "timing/clocktype": 2,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+}
+
+
+@dataclass(frozen=True)
+class Program:
+    """Asks for a solution cheaper than the incumbent; if there is none, the incumbent is optimal."""
+
+    model: Any
+    chosen: list[Any]  # a binary variable for each site
+    arcs: list[Any]  # as `CutFinder` numbers them; none if the model has no tree
+    roots: Array
+    fixed_cost: float
+    unit: float  # the cost of one unit of the objective
+    to_beat: float  # the incumbent's objective
+    doubt: float  # the share of the objective that even a finished solve leaves unproven
+
+    def proven_bound(self) -> float:
+        """SCIP's bound holds for the solutions cheaper than the incumbent, and only in two of its stages.
+
+        Before SOLVING there is no tree. After SOLVED the tree is taken down, and the bound of an empty tree reads as
+        the objective limit. A solve that hit a limit or was interrupted stays in SOLVING, with its open nodes.
+        """
+        model, stage = self.model, self.model.getStage()
+        if stage == SCIP_STAGE.SOLVED and model.getStatus() == "infeasible":
+            objective = self.to_beat * (1 - self.doubt)
+        elif stage == SCIP_STAGE.SOLVED and model.getStatus() == "optimal":
+            objective = model.getPrimalbound() * (1 - self.doubt)
+        elif stage == SCIP_STAGE.SOLVING:
+            objective = model.getDualbound() * (1 - _BOUND_TOLERANCE) - _BOUND_TOLERANCE
+        else:
+            objective = 0
+        return self.fixed_cost + self.unit * min(max(objective, 0), self.to_beat)
+
+
+def new_program(model: Any, part: Model, incumbent: Array, start: Presolved, has_tree: bool) -> Program:
+    """Fills SCIP's model with the sites, the first cuts, and perhaps the arcs of a tree."""
+    poll = part.run.poll
+    instance, constraints, cost = part.instance, part.constraints, part.instance.open_cost
+    to_beat, divisor = float(cost[incumbent].sum()), cost_divisor(cost)
+    is_whole = divisor > 0 and to_beat <= _LARGEST_WHOLE_OBJECTIVE * divisor
+    unit = divisor if is_whole else (to_beat or 1) / _SCALED_OBJECTIVE
+    # A site dearer than the whole incumbent is of no use, and its cost would only upset the arithmetic.
+    is_usable = (cost <= to_beat) & ~start.is_useless
+    if constraints is not None:
+        is_usable &= constraints.substitute == np.arange(instance.sites)
+    chosen = [
+        model.addVar(vtype="B", lb=int(is_fixed), ub=int(usable), obj=min(price, to_beat) / unit)
+        for price, is_fixed, usable in zip(cost.tolist(), instance.fixed.tolist(), is_usable.tolist(), strict=True)
+    ]
+    add_cuts(model, chosen, (first_cuts(instance) if constraints is None else constraints.first_cuts).each(), poll)
+    for constraint in constraints.all if constraints else ():
+        usable = zip(
+            constraint.together.reduction.vertices[is_usable].tolist(), compress(chosen, is_usable), strict=True
+        )
+        # Its own variables may be a tree already, and both together make all but a sparse graph's LP too slow.
+        if constraint.extend_program(model, dict(usable)):
+            has_tree &= instance.links_per_site <= SPARSE_LINKS or not instance.serves_all
+    roots = possible_roots(instance)
+    arcs = _add_tree(model, chosen, instance, roots, start, poll) if has_tree else []
+    if is_whole:
+        model.setObjIntegral()
+        model.setParam("misc/scaleobj", False)  # It would take costs that agree in nine digits for equal.
+    model.setObjlimit(to_beat / unit - 0.5 if is_whole else _SCALED_OBJECTIVE * (1 - _RELATIVE_GAP))
+    # Fractional costs are least to within SCIP's tolerances. Whole ones are promised exactly, or not at all.
+    doubt = _BOUND_TOLERANCE if divisor and not is_whole else 0.0
+    return Program(model, chosen, arcs, roots, instance.cost_of(instance.fixed), unit, to_beat / unit, doubt)
+
+
+@contextlib.contextmanager
+def new_model(sites: int, seed: int) -> Iterator[Any]:
+    """Freed on leaving. Left to the garbage collector, a model would call its plug-ins at some later time."""
+    model = pyscipopt.Model()
+    try:
+        _configure(model, seed, sites > _MOST_SITES_TO_ENUMERATE)
+        yield model
+    finally:
+        model.free()
+
+
+def _configure(model: Any, seed: int, has_many_sites: bool) -> None:
+    model.hideOutput()
+    model.setHeuristics(SCIP_PARAMSETTING.OFF)  # They know nothing of connectivity, and the incumbent is good.
+    if not has_many_sites:
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setParam("branching/pscost/priority", 100_000)
+    model.setParams(_SOUNDNESS | _HOUSEKEEPING | {"randomization/randomseedshift": seed % 2**30})
+
+
+def _add_tree(
+    model: Any, chosen: list[Any], instance: Instance, roots: Array, start: Presolved, poll: Callable[[], None]
+) -> list[Any]:
+    """Each chosen site has one parent or is the root, and a link serves one way and only between chosen sites."""
+    tails, heads = row_of_each_item(instance.links), instance.links.items
+    arcs = [model.addVar(ub=int(not is_useless)) for is_useless in start.is_useless_arc.tolist()]
+    opposite = np.argsort(heads, kind="stable")
+    for arc in np.flatnonzero(tails < heads).tolist():
+        poll()
+        for end in (tails[arc], heads[arc]):
+            model.addCons(arcs[arc] + arcs[opposite[arc]] <= chosen[end])
+    is_root = dict(zip(roots.tolist(), arcs[len(heads) :], strict=True))
+    model.addCons(quicksum(is_root.values()) == 1)
+    for place, site in enumerate(is_root):  # Of the possible roots, the first that is chosen is the root.
+        model.addCons(quicksum(list(is_root.values())[: place + 1]) >= chosen[site])
+    for site, (first, end) in enumerate(itertools.pairwise(instance.links.starts.tolist())):
+        model.addCons(quicksum(arcs[first:end]) + is_root.get(site, 0) == chosen[site])
+    add_cuts(model, arcs, _leaving_arcs(instance, roots, start).each(), poll, removable=True)
+    return arcs
+
+
+def _leaving_arcs(instance: Instance, roots: Array, start: Presolved) -> Cuts:
+    sets, links = as_matrix(start.sets, instance.sites).tocsc(), instance.links
+    from_inside = sets[:, row_of_each_item(links)]
+    leaving = hstack([from_inside - from_inside.multiply(sets[:, links.items]), sets[:, roots]], format="csr")
+    leaving = leaving @ diags_array(1.0 - start.is_useless_arc)
+    leaving.eliminate_zeros()
+    return Cuts(leaving, np.ones(leaving.shape[0]))
+
+
+def add_cuts(
+    model: Any, variables: list[Any], cuts: list[Cut], poll: Callable[[], None], removable: bool = False
+) -> None:
+    """Adds cuts over these variables to SCIP's model."""
+    for cut in cuts:
+        poll()
+        terms = quicksum(weight * variables[index] for index, weight in cut.entries())
+        model.addCons(terms >= cut.least, removable=removable)

@@ -1,0 +1,66 @@
+"""The one loop of all searches: rounds of growing length, in which each search that suits has a phase."""
+
+import math
+from collections.abc import Iterator, Sequence
+from operator import methodcaller
+
+import numpy as np
+
+from mincds.algorithms.model import Model
+from mincds.algorithms.search import tuning
+from mincds.algorithms.search.pace import Pace, Reports, Slice, sweep_seconds
+from mincds.algorithms.search.searcher import Searcher, Workers
+from mincds.algorithms.search.trade import traded
+from mincds.model.graph import Array
+
+
+class SearchLoop:
+    """Runs the searches on one model. Each phase starts from the best solution so far."""
+
+    def __init__(self, model: Model, pace: Pace, workers: Workers) -> None:
+        self.model, self.pace, self.workers = model, pace, workers
+        self.best = model.incumbent if model.constraints else model.pruned(model.incumbent)
+        self._offered_cost, self._sweep_seconds = math.inf, sweep_seconds(model.instance)
+        pace.reserve = tuning.REPORT_SWEEPS * self._sweep_seconds
+
+    def run(self, searches: Sequence[type[Searcher]]) -> None:
+        """Goes on until the model is settled or the pace is spent."""
+        self._report([])
+        weights = {search: weight for search in searches if (weight := search.weight(self.model, self.best))}
+        for place, slices in self.pace.phases(list(weights.values())) if weights else ():
+            if self._is_settled:
+                return
+            team, sweeps_before = list(weights)[place].team(self.model, self.best, self.workers), self.pace.sweeps
+            self.pace.most_at_once = team[0].slice_seconds / self._sweep_seconds
+            self._run_phase(team, slices)
+            self.pace.charge(sweeps_before, self._sweep_seconds, team[0].extra_seconds)
+
+    def _run_phase(self, team: list[Searcher], slices: Iterator[Slice]) -> None:
+        reports, mapper = Reports(), self.workers.map if len(team) > 1 else map
+        for piece in slices:
+            list(mapper(methodcaller("advance", piece), team))
+            self.model.run.count(piece.sweeps * self.model.instance.sites)
+            has_improved = any(searcher.has_improved() for searcher in team)
+            if reports.is_due(piece, has_improved) and piece.progress > team[0].reports_from:
+                self._report(team)
+                if self._is_settled:
+                    return
+        self._report(team)
+
+    def _report(self, team: list[Searcher]) -> None:
+        began = self.model.run.seconds
+        for solution in (solution for searcher in team for solution in searcher.solutions()):
+            self.best = self._combined(solution)
+        if (cost := self.model.instance.cost_of(self.best)) < self._offered_cost:
+            self.model.offer(self.best)
+            self._offered_cost, self._is_settled = cost, self.model.is_settled
+        if team:
+            self.pace.reserve = tuning.RESERVE_MARGIN * (self.model.run.seconds - began)
+
+    def _combined(self, solution: Array) -> Array:
+        """Trading regions could break a constraint, so there only whole components are taken."""
+        instance = self.model.instance
+        if self.model.constraints is None:
+            return traded(instance, solution, self.best)
+        saving = np.bincount(instance.component, instance.cost * (self.best.astype(float) - solution))
+        return np.where(saving[instance.component] > 0, solution, self.best)

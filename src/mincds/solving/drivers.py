@@ -1,0 +1,102 @@
+"""`auto` and `exact`, each as a list of steps on one model."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mincds.algorithms.instance import SPARSE_LINKS
+from mincds.algorithms.model import Model
+from mincds.algorithms.run import Run
+from mincds.algorithms.search.pace import sweep_seconds
+from mincds.model.graph import Array
+from mincds.solving import tuning
+from mincds.solving.steps import Effort, construct, prove, raise_bounds, reduce, search
+
+
+def solve_auto(run: Run, effort: Effort, earlier: Array | None) -> None:
+    """The default method: a first answer, reductions and bounds, then mostly search."""
+    _take_steps(run, effort, earlier, _solve_relaxation, raise_bounds, _try_a_proof, search, _try_a_brief_proof)
+
+
+def solve_exactly(run: Run, effort: Effort, earlier: Array | None) -> None:
+    """The same start, a shorter search, and then a proof of each component that is still open."""
+    _take_steps(run, effort, earlier, _solve_relaxation, raise_bounds, _search_for_an_incumbent, prove)
+
+
+def _take_steps(run: Run, effort: Effort, earlier: Array | None, *steps: Callable[[Model, Effort], None]) -> None:
+    model = construct(run, earlier)
+    if not run.is_finished:
+        model = model or reduce(run)
+        for step in steps:
+            if not run.is_finished:
+                step(model, effort)
+
+
+def _solve_relaxation(model: Model, effort: Effort) -> None:
+    """Solves the problem without its constraints, whose bound holds with them too, and whose backbone is a start."""
+    run, constraints = model.run, model.constraints
+    if constraints is None or any(one.has_own_lp for one in constraints.all):
+        return
+
+    def pass_on(relaxed: Run) -> None:
+        run.prove(relaxed.bounds)
+        is_cheaper = relaxed.best is not None and run.problem.cost_of(relaxed.best) < run.history[-1].cost
+        if is_cheaper and relaxed.best is not None and is_slack and constraints.hold(relaxed.best):
+            run.offer(relaxed.best)
+
+    def take(share: float, *steps: Callable[[Model, Effort], None]) -> Array:
+        relaxed.time_limit = run.after(share)
+        for step in steps:
+            if not relaxed.is_finished:
+                step(loose, effort)
+        assert relaxed.best is not None
+        return relaxed.best
+
+    relaxed, is_slack = run.delegate(run.problem.relaxed, pass_on), False
+    construct(relaxed, None)
+    loose = reduce(relaxed)
+    best = take(tuning.RELAXED_BOUND_SHARE, raise_bounds)
+    if loose.lp_values is not None:
+        model.lp_values = np.append(loose.lp_values, 0)[loose.reduction.site_of[model.reduction.vertices]]
+    if constraints.limit_only_distance or run.problem.optional is not None:
+        best = take(tuning.RELAXED_SEARCH_SHARE, search)
+    run.offer(constraints.completed(best))
+    if is_slack := constraints.limit_only_distance and effort.is_clocked(run) and constraints.hold(best):
+        run.offer(constraints.completed(take(tuning.SLACK_SHARE, _try_a_proof, search)))
+
+
+def _try_a_proof(model: Model, effort: Effort) -> None:
+    """Gives SCIP a share where it is likely to close the gap. Under constraints our own bound says little of that."""
+    run, instance = model.run, model.instance
+    is_sparse = instance.links_per_site <= (tuning.MESH_LINKS if model.constraints else SPARSE_LINKS)
+    is_small = instance.sites <= tuning.MOST_SITES_FOR_SCIP and (is_sparse or model.constraints)
+    if effort.is_clocked(run) and is_small and run.seconds_left >= tuning.LEAST_SECONDS_FOR_SCIP:
+        search(model, effort, run.after(tuning.SHARE_BEFORE_SCIP))
+        if run.gap <= tuning.SMALL_GAP or (is_sparse and model.constraints):
+            prove(model, effort, run.after(tuning.SCIP_SHARE))
+
+
+def _try_a_brief_proof(model: Model, effort: Effort) -> None:
+    """With no limit given, SCIP settles a small model with constraints, whose gap would otherwise be wide."""
+    run, instance = model.run, model.instance
+    if model.constraints and effort.iterations is None and run.time_limit == math.inf:
+        has_few_relays = (
+            np.count_nonzero(model.incumbent & ~run.problem.forced[model.reduction.vertices]) <= tuning.FEW_RELAYS
+        )
+        is_like_a_mesh = instance.sites <= tuning.MOST_SITES_FOR_SCIP and instance.links_per_site <= tuning.MESH_LINKS
+        if instance.sites <= tuning.TINY_SITES or (is_like_a_mesh and has_few_relays):
+            prove(model, effort, is_brief=True)
+
+
+def _search_for_an_incumbent(model: Model, effort: Effort) -> None:
+    run, instance = model.run, model.instance
+    if run.seconds_left < tuning.BUILDING_SECONDS_PER_ITEM * instance.volume:
+        search(model, effort)
+        return
+    if effort.iterations is None:
+        seconds, per_site, most = tuning.CONSTRAINED_SEARCH_LIMITS if model.constraints else tuning.SEARCH_LIMITS
+        seconds = min(seconds, tuning.SEARCH_SHARE * run.seconds_left)
+        sweeps = min(int(seconds / sweep_seconds(instance)), per_site * instance.sites, most)
+        effort = effort._replace(iterations=sweeps * instance.sites, work=seconds)
+    search(model, effort, run.after(3 * tuning.SEARCH_SHARE))  # The model of a sweep's time may be out by so much.
