@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mincds import plot as plot
-    from mincds.api import routes, solve, verify, write_result
+    from mincds.api import audit, routes, solve, verify, write_result
     from mincds.dropin import connected_dominating_set
     from mincds.errors import InputError, LimitError, MincdsError
     from mincds.experiments.batch import batch
     from mincds.io.read import read_graph
     from mincds.io.solutions import read_result
+    from mincds.model.audit import Audit
     from mincds.model.graph import Graph
     from mincds.model.result import Interrupted, Progress, Result
     from mincds.plans.routing import Routes
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Audit",
     "Graph",
     "InputError",
     "Interrupted",
@@ -31,6 +33,7 @@ __all__ = [
     "Result",
     "Routes",
     "Verdict",
+    "audit",
     "batch",
     "connected_dominating_set",
     "read_graph",
@@ -42,8 +45,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    **dict.fromkeys(("routes", "solve", "verify", "write_result"), "api"),
+    **dict.fromkeys(("audit", "routes", "solve", "verify", "write_result"), "api"),
     **dict.fromkeys(("InputError", "LimitError", "MincdsError"), "errors"),
+    "Audit": "model.audit",
     "Graph": "model.graph",
     **dict.fromkeys(("Interrupted", "Progress", "Result"), "model.result"),
     "batch": "experiments.batch",

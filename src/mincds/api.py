@@ -8,17 +8,19 @@ from typing import Protocol, Unpack, cast
 
 import numpy as np
 
+from mincds.auditing.findings import Findings, Wishes, findings_of
 from mincds.errors import InputError, in_python
 from mincds.io.objects import as_graph
+from mincds.model.audit import Audit
 from mincds.model.graph import Graph, names_at
 from mincds.model.keywords import spelled_out
-from mincds.model.names import are_flags, mask_of, names_in
+from mincds.model.names import NameIndex, are_flags, mask_of, names_in
 from mincds.model.options import Assignment, Method, Options
 from mincds.model.reading import Source
 from mincds.model.result import Progress, Result
-from mincds.model.terms.declaration import TermOptions
+from mincds.model.terms.declaration import RoleOptions, TermOptions
 from mincds.model.terms.request import Terms, terms_of
-from mincds.model.text import notices, quoted
+from mincds.model.text import counted, listed, notices, quoted
 from mincds.plans.feasibility import likely_cause
 from mincds.plans.routing import Routes, named_routes, plan_for
 from mincds.plans.verdict import Verdict, verdict_on
@@ -102,9 +104,54 @@ def verify(graph: GraphLike, backbone: Backbone | None, **terms: Unpack[TermOpti
     >>> verify([(1, 2), (2, 3), (3, 4), (4, 1)], [1, 2], failures=1).failure
     [1]
     """
+    return verified(graph_from(graph), backbone, terms)[1]
+
+
+def verified(graph: Graph, backbone: Backbone | None, options: Mapping[str, object]) -> tuple[Terms, Verdict]:
+    """The verdict, and the terms that it was checked against."""
     result = _result_in(backbone)
-    request = terms_of(graph_from(graph), terms, result)
-    return verdict_on(request, _names_in(backbone, request.graph), result.unreachable if result else [])
+    terms = terms_of(graph, options, result)
+    return terms, verdict_on(terms, _names_in(backbone, terms.graph), result.unreachable if result else [])
+
+
+@spelled_out
+def audit(
+    graph: GraphLike,
+    *,
+    add_gateways: int = 0,
+    add_links: int = 0,
+    reach: float | str | None = None,
+    relays: Backbone | None = None,
+    **roles: Unpack[RoleOptions],
+) -> Audit:
+    """Judges a network as it runs: who is served, who is safe from any one failure, and what to build next.
+
+    Options:
+        add_gateways, add_links: advise up to so many of each, chosen together to make served + safe high.
+        reach: how far a new link may go, in metres for degrees.
+        relays: only these relay, given as in `verify`. By default, every node that may does.
+        The roles and `max_hops` are those of `solve`.
+
+    >>> report = audit([(1, 2), (2, 3), (4, 5)], gateways=1, add_gateways=1)
+    >>> report.served, report.safe, report.unserved, report.new_gateways
+    (3, 1, [4, 5], [NewGateway(name=4, served=5, safe=2)])
+    """
+    wishes = Wishes(add_gateways, add_links, reach)
+    return audited(graph_from(graph), relays, wishes, roles).audit
+
+
+def audited(graph: Graph, relays: Backbone | None, wishes: Wishes, roles: Mapping[str, object]) -> Findings:
+    """An audit as arrays. A result given as `relays` brings its roles, but those that it gave up are still in need."""
+    result = _result_in(relays)
+    terms = terms_of(graph, roles, result and replace(result, unreachable=[], failures=0))
+    if relays is None:
+        return findings_of(terms, None, wishes)
+    running, gone = NameIndex.of(terms.graph).split(_names_in(relays, terms.graph))
+    if gone:
+        notices.warning(
+            f"the relays include {counted(len(gone), 'node')} that the network does not have: {listed(gone)}"
+        )
+    return findings_of(terms, running, wishes)
 
 
 def routes(graph: GraphLike, result: Backbone, *, root: Hashable = None, assign: Assignment | None = None) -> Routes:

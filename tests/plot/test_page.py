@@ -10,9 +10,12 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 
 import mincds
+from mincds.api import audited, verified
+from mincds.auditing.findings import Wishes
 from mincds.experiments.generators import generate
 from mincds.io.objects import as_graph
-from mincds.plot import page
+from mincds.plans.routing import plan_for
+from mincds.plot import page, scenes
 from mincds.plot.figure import save_picture
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "meshviewer.json"
@@ -38,8 +41,13 @@ def browser():
 def show(browser, tmp_path):
     """Opens the page of a result. By the end of the test it must have asked for nothing, and logged no error."""
 
-    def open_page(graph, result):
-        save_picture(tmp_path / "plan.html", as_graph(graph), result)
+    def open_page(graph, result=None, tiles=None):
+        scene = (
+            graph
+            if result is None
+            else scenes.of_result(as_graph(graph), result, lambda graph: plan_for(graph, result))
+        )
+        save_picture(tmp_path / "plan.html", scene, tiles)
         browser.get_log("performance")
         browser.get((tmp_path / "plan.html").as_uri())
 
@@ -96,7 +104,7 @@ def test_names_stay_text_and_can_be_searched(browser, show):
     browser.find_element("id", "search").send_keys("onerror", Keys.ENTER)
     assert browser.find_element("css selector", "#selection h2").text == HOSTILE[0]
     assert browser.find_elements("css selector", "img, aside b") == []
-    for layer in ("links", "routes", "weak points", "changes"):
+    for layer in ("links", "routes", "weak points", "marks"):
         browser.find_element("name", layer).click()
     assert browser.execute_script("return Object.values(layers).some((layer) => map.hasLayer(layer))") is False
 
@@ -120,3 +128,26 @@ def test_a_run_without_a_backbone_shows_the_reason(browser, show):
     graph = nx.path_graph(5)
     show(graph, mincds.solve(graph, gateways=[0], max_hops=1))
     assert "4 hops reach all" in browser.find_element("id", "headline").text
+
+
+def test_an_audit_lists_its_advice_and_a_click_shows_who_gains(browser, show):
+    graph = mincds.read_graph(EXAMPLE, where=["link:type=wifi", "link:source_tq>=0.6", "gateway:uplink=yes"])
+    findings = audited(graph, None, Wishes(1, 1, 900), {})
+    show(scenes.of_audit(findings))
+    assert browser.title.startswith(f"meshviewer.json: {findings.audit.served} of 50 nodes served")
+    assert len(_listed(browser, "advice")) == len(findings.steps) == 2
+    assert _listed(browser, "islands") and browser.find_elements("css selector", ".name")
+    for step, badge in zip(findings.steps, browser.find_elements("css selector", ".step"), strict=True):
+        browser.execute_script("arguments[0].click()", badge)
+        assert len(_listed(browser, "concerned")) == len(step.gainers)
+    zoom = browser.execute_script("return map.getZoom()")
+    browser.find_element("css selector", "#advice button").click()
+    assert browser.execute_script("return map.getZoom()") > zoom
+
+
+def test_a_verdict_shows_what_is_wrong(browser, show):
+    show(scenes.of_verdict(*verified(as_graph(nx.path_graph(7)), [1, 3], {})))
+    assert _listed(browser, "faults") == [
+        "2 nodes without a relay beside them",
+        "1 node in a piece of the backbone that is cut off",
+    ]

@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 import mincds
 from mincds.cli import files
 from mincds.io.objects import as_graph
-from mincds.plot import figure, layout
+from mincds.plans.routing import plan_for
+from mincds.plot import figure, layout, scenes
 
 
 def _marks(ax):
@@ -44,7 +45,7 @@ def test_the_charts_show_the_history_and_the_front():
 def test_names_stay_plain_text(tmp_path):
     names = ["$a_$", "<b>", r"$\frac$", "x & y"]
     graph = as_graph(list(itertools.pairwise(names)))
-    figure.save_picture(tmp_path / "p.svg", graph, mincds.solve(graph))
+    _save(tmp_path / "p.svg", graph, mincds.solve(graph))
     assert set(names) <= {element.text for element in ElementTree.parse(tmp_path / "p.svg").iter()}
 
 
@@ -52,7 +53,7 @@ def test_names_stay_plain_text(tmp_path):
 @pytest.mark.parametrize(("vertices", "options"), [(1, {}), (30, {"method": "semo", "iterations": 1})])
 def test_files_of_each_kind_also_of_odd_results(tmp_path, name, magic, vertices, options):
     graph = as_graph(nx.path_graph(vertices))
-    figure.save_picture(tmp_path / name, graph, mincds.solve(graph, **options))
+    _save(tmp_path / name, graph, mincds.solve(graph, **options))
     assert (tmp_path / name).read_bytes().startswith(magic)
 
 
@@ -62,7 +63,7 @@ def test_too_large_a_layout_is_announced_before_the_solve(caplog):
 
 
 def test_a_failed_picture_is_only_reported(tmp_path, capsys):
-    assert not files.draw([tmp_path / "p.png"], lambda _: 1 / 0)
+    assert not files.draw([tmp_path / "p.png"], None, lambda _: 1 / 0)
     assert "the picture failed" in capsys.readouterr().err
 
 
@@ -80,8 +81,8 @@ def test_each_role_and_change_has_its_own_mark():
         label: points[:, 0].tolist()
         for label, points in _marks(mincds.plot.network(graph, result, Figure().add_subplot())).items()
     }
-    expected = {"gateway": [0], "unused candidate": [7], "unreachable": [4, 5, 6], "added": [2], "removed": [7]}
-    assert marks.items() >= (expected | {"single point of failure": [0, 1, 2]}).items()
+    expected = {"gateway": [0], "unused site": [7], "without service": [4, 5, 6], "added relay": [2]}
+    assert marks.items() >= (expected | {"removed relay": [7], "single point of failure": [0, 1, 2]}).items()
 
 
 def test_far_nodes_do_not_set_the_scale_and_relays_are_named():
@@ -92,7 +93,7 @@ def test_far_nodes_do_not_set_the_scale_and_relays_are_named():
     ax = mincds.plot.network(graph, result, Figure().add_subplot())
     texts = [text.get_text() for text in ax.texts]
     assert ax.get_xlim()[1] < 30
-    assert texts[0].endswith("1 far outside")
+    assert texts[0].endswith("1 outside the frame")
     assert len(texts) > 10
     assert set(texts[1:]) <= set(map(str, result.backbone))
 
@@ -101,3 +102,13 @@ def test_a_letter_that_no_font_has_is_reported(caplog):
     graph = [("a", "\U0010fffd"), ("\U0010fffd", "b")]
     mincds.plot.network(graph, mincds.solve(graph), Figure().add_subplot())
     assert "no installed font has" in caplog.text
+
+
+def _save(path, graph, result):
+    figure.save_picture(path, scenes.of_result(graph, result, lambda graph: plan_for(graph, result)))
+
+
+def test_a_size_that_never_changed_gets_no_chart(tmp_path):
+    graph = as_graph(nx.path_graph(5))
+    _save(tmp_path / "p.svg", graph, mincds.solve(graph))
+    assert "over time" not in (tmp_path / "p.svg").read_text()

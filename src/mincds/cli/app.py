@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import mincds
-from mincds.cli import batch, generate, info, reproduce, solve, verify
+from mincds.cli import audit, batch, generate, info, reproduce, solve, verify
 from mincds.cli.options import ByTopic, flattened
 from mincds.cli.signals import ignore_stop_signals, unwind_on_stop_signals, was_asked_to_stop
 from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, complain, show, show_notices
@@ -25,7 +25,15 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solve.solve, verify.verify, info.info, generate.generate, batch.batch, reproduce.reproduce):
+for command in (
+    solve.solve,
+    audit.audit,
+    verify.verify,
+    info.info,
+    generate.generate,
+    batch.batch,
+    reproduce.reproduce,
+):
     app.command(cls=ByTopic, epilog=solve.EXAMPLES if command is solve.solve else None)(flattened(command))
 
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 from typer import Option
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from mincds.model.result import Result
     from mincds.model.terms.request import Terms
     from mincds.plans.routing import Plan
-
+    from mincds.plot.scenes import Scene
 _SECONDS_BETWEEN_CHECKPOINTS = 10
 
 
@@ -137,32 +137,41 @@ class Checkpoints:
             self._written_at = time.monotonic()
 
 
-def write_files(files: Files, graph: "Graph", result: "Result", plan: Callable[["Graph"], "Plan"]) -> bool:
+def write_each(paths: list[Path] | None, write: Callable[[Path], None]) -> bool:
     """Writes each file, and tells whether all were written."""
-    from mincds.io.writers.results import write_file
-
     is_written = True
-    for path in files.results:
+    for path in paths or ():
         try:
-            if result.feasible or (path.suffix.lower() == ".json" and not (path == files.checkpoint and path.exists())):
-                with working("writing", path):
-                    write_file(result, path, graph, plan)
-            else:
-                notices.warning(f"{printable(path)} is not written, as there is no backbone")
+            with working("writing", path):
+                write(path)
         except InputError as error:
             complain(error)
             is_written = False
     return is_written
 
 
-def draw(paths: list[Path] | None, save: Callable[[Path], None]) -> bool:
-    """Saves each picture, and tells whether all were saved."""
-    is_drawn = True
-    for path in paths or ():
+def write_files(files: Files, graph: "Graph", result: "Result", plan: Callable[["Graph"], "Plan"]) -> bool:
+    """Writes the result to each of its files. A run without a backbone keeps an earlier checkpoint."""
+    from mincds.io.writers.results import write_file
+
+    def write(path: Path) -> None:
+        if result.feasible or (path.suffix.lower() == ".json" and not (path == files.checkpoint and path.exists())):
+            write_file(result, path, graph, plan)
+        else:
+            notices.warning(f"{printable(path)} is not written, as there is no backbone")
+
+    return write_each(files.results, write)
+
+
+def draw(paths: list[Path] | None, tiles: str | None, scene_from: Callable[[Any], "Scene"]) -> bool:
+    """Saves each picture, and tells whether all were saved. `scene_from` is given the module `plot.scenes`."""
+
+    def save(path: Path) -> None:
         try:
-            with working("drawing", path):
-                save(path)
+            from mincds.plot import figure, scenes
+
+            figure.save_picture(path, scene_from(scenes), tiles)
         except Exception as error:  # The result is out by now; whatever Matplotlib raises costs only the picture.
-            complain(f"the picture failed: {with_flags(error)}")
-            is_drawn = False
-    return is_drawn
+            raise InputError(f"the picture failed: {with_flags(error)}") from None
+
+    return write_each(paths, save)

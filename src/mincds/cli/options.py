@@ -14,10 +14,10 @@ from typer.core import TyperCommand
 from mincds.model.keywords import declared
 from mincds.model.reading import ReadOptions
 from mincds.model.terms.declaration import TERMS as TERM_TABLE
-from mincds.model.terms.declaration import TermOptions
+from mincds.model.terms.declaration import RoleOptions, TermOptions
 
 EFFORT, TERMS, READING, OUTPUT = "Effort", "Terms", "Reading", "Output"  # the topics of the help
-_TOPICS = {TermOptions: TERMS, ReadOptions: READING}
+_TOPICS = {TermOptions: TERMS, RoleOptions: TERMS, ReadOptions: READING}
 GraphFile = Annotated[str, Argument(metavar="GRAPH", help="A file in any format that mincds reads, or - for stdin.")]
 AsJson = Annotated[bool, Option("--json", rich_help_panel=OUTPUT, help="Print one JSON object.")]
 Quiet = Annotated[bool, Option("--quiet", "-q", rich_help_panel=OUTPUT, help="No progress and no notices.")]

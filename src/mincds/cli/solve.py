@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
@@ -75,13 +74,7 @@ def solve(
         if interrupts.came:
             ignore_stop_signals()
             raise Exit(INTERRUPTED)
-
-    def save(path: Path) -> None:
-        from mincds.plot.figure import save_picture
-
-        save_picture(path, request.graph, result, plan(request.graph) if result.feasible else None, files.tiles)
-
-    is_drawn = draw(files.plot, save)
+    is_drawn = draw(files.plot, files.tiles, lambda scenes: scenes.of_result(request.graph, result, plan))
     raise Exit(BAD_INPUT if not (is_written and is_drawn) else 0 if result.feasible else NOT_FOUND)
 
 

@@ -26,8 +26,6 @@ from mincds.model.terms.declaration import TermOptions
 class BatchOptions(ReadOptions, TermOptions, total=False):
     """The terms and the options of reading, which apply to every run."""
 
-    pass
-
 
 @spelled_out
 def batch(

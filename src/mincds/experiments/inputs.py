@@ -9,7 +9,7 @@ from typing import Any
 from mincds.errors import InputError
 from mincds.model.text import printable
 
-_NOT_GRAPHS = (".md", ".png", ".svg", ".pdf", ".nodes.csv")
+_NOT_GRAPHS = (".md", ".png", ".svg", ".pdf", ".nodes.csv", ".shx", ".dbf", ".prj", ".cpg")
 
 
 def graph_files(graphs: Any, output: Path) -> dict[Path, str]:

@@ -14,7 +14,7 @@ class Key(NamedTuple):
     """What tells one run of a batch from the others."""
 
     graph: str
-    method: str  # as the user wrote it, perhaps with a budget
+    method: str  # as the user wrote it, perhaps with its iterations
     seed: int
 
 

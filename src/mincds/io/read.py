@@ -5,7 +5,9 @@ import copy
 import gc
 import math
 import numbers
+import os
 from collections.abc import Hashable, Iterator
+from pathlib import PurePath
 from typing import NamedTuple, Unpack
 
 import numpy as np
@@ -99,7 +101,8 @@ def _read(source: Source, options: ReadOptions, describes: bool) -> tuple[Draft,
     elif draft.needs_radius and not (describes and draft.dialect and draft.placement.positions is not None):
         refuse_without_radius(draft, context)
     choose_links(draft, conditions, context.keeps_directions, context)
-    return draft, Reading(draft.format, encoding, draft.columns, tuple(context.notices)), values
+    file_name = PurePath(context.name).name if isinstance(source, str | os.PathLike) and source != "-" else ""
+    return draft, Reading(draft.format, encoding, draft.columns, tuple(context.notices), file_name), values
 
 
 def _link_keys(conditions: list[Condition]) -> tuple[str, ...]:

@@ -41,6 +41,12 @@ def view(function: Function) -> Function:
     return function
 
 
+def expect_work(items: float) -> None:
+    """Says how many items the calls that follow will visit in all, so that many small ones are compiled at once."""
+    if items > _MOST_INTERPRETED_ITEMS:
+        Kernel.interpreted_seconds = _MOST_INTERPRETED_SECONDS
+
+
 class Kernel:
     """A function that chooses its tier."""
 

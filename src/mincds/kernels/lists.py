@@ -195,6 +195,13 @@ def with_hub(graph: Lists, spokes: Array) -> Lists:
     return make_lists(np.append(starts, starts[-1] + len(ends)), np.concatenate([items, ends]))
 
 
+def with_links(graph: Lists, ends: Array) -> Lists:
+    """The graph with further links, given as rows of two vertices. Its rows are then no longer sorted."""
+    tails = np.argsort(ends.ravel(), kind="stable")
+    items = np.insert(graph.items, graph.starts[ends.ravel()[tails]].astype(np.intp), ends[:, ::-1].ravel()[tails])
+    return make_lists(graph.starts + np.searchsorted(ends.ravel()[tails], np.arange(len(graph.starts))), items)
+
+
 def permuted(graph: Lists, order: Array) -> Lists:
     """Whole components of a graph, renumbered in this order. It reads the graph once; `renamed_graph` does twice."""
     starts = np.append(0, np.cumsum(row_lengths(graph)[order])).astype(np.int32)

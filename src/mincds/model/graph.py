@@ -47,6 +47,7 @@ class Reading:
     encoding: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     notices: tuple[str, ...] = ()
+    file_name: str = ""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", FrozenDict(self.columns))

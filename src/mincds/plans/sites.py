@@ -8,7 +8,7 @@ import numpy as np
 from mincds.kernels.lists import NONE
 from mincds.model.coordinates import Placement
 from mincds.model.geometry import distances
-from mincds.model.graph import Array
+from mincds.model.graph import Array, Graph
 from mincds.model.names import NameIndex
 from mincds.model.result import Result
 from mincds.plans.routing import Plan
@@ -53,3 +53,9 @@ def route_columns(plan: Plan, result: Result, names: Sequence[str]) -> dict[str,
         "forwards": plan.forwards.tolist(),
     }
     return columns | ({"backup": named(plan.backup)} if result.failures or result.cover > 1 else {})
+
+
+def position_columns(graph: Graph) -> dict[str, list[float | None]]:
+    """A column for each coordinate, if the nodes have positions."""
+    axes = ("longitude", "latitude") if graph.geographic else "xyz"
+    return {} if graph.positions is None else dict(zip(axes, map(known, graph.positions.T), strict=False))

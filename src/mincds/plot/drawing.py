@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any, cast
 
 import numpy as np
@@ -10,16 +10,15 @@ from matplotlib.axes import Axes
 
 from mincds.api import GraphLike, graph_from
 from mincds.model.graph import Array, Graph, edge_array
-from mincds.model.names import NameIndex
 from mincds.model.options import Assignment
 from mincds.model.result import Result
-from mincds.model.summary import headline
 from mincds.model.terms.request import terms_of
-from mincds.model.text import counted
-from mincds.plans.routing import Plan, plan_for
+from mincds.model.text import counted, printable
+from mincds.plans.routing import plan_for
 from mincds.plot import style
 from mincds.plot.labels import write_names
-from mincds.plot.layout import bulk_of, has_own_positions, points_for
+from mincds.plot.layout import frame_of, has_own_positions, points_for
+from mincds.plot.scenes import LOOKS, Look, Scene, of_result
 
 _FEW_MARKS = 130
 _MOST_LEGEND_COLUMNS = 5
@@ -48,24 +47,70 @@ def network(
     '1 relay serves all 3 nodes; optimal'
     """
     graph = terms_of(graph_from(graph), {"largest_component": result.largest_component}).graph
-    plan = plan_for(graph, result, root, assign) if result.feasible else None
-    return draw_network(style.axes_or_new(ax), graph, result, plan, *points_for(graph, seed))
+    scene = of_result(graph, result, lambda graph: plan_for(graph, result, root, assign))
+    return draw_scene(style.axes_or_new(ax), scene, *points_for(graph, seed))
 
 
-def draw_network(ax: Axes, graph: Graph, result: Result, plan: Plan | None, points: Array, made_up: Array) -> Axes:
-    """Draws a result with its nodes at these points."""
-    in_frame = bulk_of(points) if has_own_positions(graph) else np.ones(graph.vertices, bool)
-    pen = _Pen(ax, points, max(0.05, min(1.0, math.sqrt(_FULL_SIZE_VERTICES / graph.vertices))))
-    member = np.zeros(graph.vertices, bool) if plan is None else plan.member
-    if graph.edges <= _MOST_FAINT_LINKS or plan is None:
-        pen.lines(edge_array(graph)[:_MOST_FAINT_LINKS], style.FAINT, 0.9, "link")
-    if plan is not None:
-        _draw_routes(pen, plan)
-    _mark_vertices(pen, NameIndex(graph.names), result, member)
-    _frame(ax, graph, points, in_frame)
-    _caption(ax, graph, result, made_up, in_frame, pen.scale)
-    write_names(ax, graph, points, member, in_frame, result)
+def draw_scene(ax: Axes, scene: Scene, points: Array, made_up: Array) -> Axes:
+    """Draws a scene with its nodes at these points, under its headline and above its legend."""
+    in_frame = frame_of(scene.graph, points, made_up, scene.in_question)
+    scale = _draw(ax, scene, points, made_up, in_frame)
+    _caption(ax, scene, made_up, in_frame, scale)
+    write_names(ax, scene, points, in_frame)
     return ax
+
+
+def draw_detail(ax: Axes, scene: Scene, points: Array, made_up: Array, title: str, nodes: Array) -> None:
+    """Draws the surroundings of a few nodes, which a whole city's picture shows as one dot."""
+    low, high = points[nodes].min(axis=0), points[nodes].max(axis=0)
+    in_frame = np.asarray(((points >= low) & (points <= high)).all(axis=1))
+    _draw(ax, scene, points, made_up, in_frame, crowding=3)
+    ax.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    ax.update_datalim([low - (high - low) / 4, high + (high - low) / 4])
+    ax.set_title(
+        textwrap.fill(title.partition(" (then")[0], 42, max_lines=4), loc="left", fontsize=8.5, parse_math=False
+    )
+    write_names(ax, scene, points, in_frame, reach_share=0.08)
+
+
+def _draw(ax: Axes, scene: Scene, points: Array, made_up: Array, in_frame: Array, crowding: float = 1) -> float:
+    """Returns the scale of its marks."""
+    graph, crowd = scene.graph, crowding * np.count_nonzero(in_frame & ~scene.kinds["lone"])
+    pen = _Pen(ax, points, max(0.05, min(1.0, math.sqrt(_FULL_SIZE_VERTICES / max(crowd, 1)))))
+    if graph.edges <= _MOST_FAINT_LINKS or not scene.lines:
+        pen.lines(edge_array(graph)[:_MOST_FAINT_LINKS], style.FAINT, 0.9, "link")
+    for words, ends, colour, width, is_dotted in scene.lines:
+        pen.lines(ends, colour, width, words, ":" if is_dotted else "-")
+    masks = scene.kinds | scene.marks
+    for key in filter(masks.__contains__, LOOKS):
+        pen.marks(masks[key], LOOKS[key], may_shrink=key in ("candidate", "lone", "served", "safe", "relay", "weak"))
+    _draw_advice(ax, scene, points)
+    _frame(ax, graph, points, in_frame)
+    return pen.scale
+
+
+def _draw_advice(ax: Axes, scene: Scene, points: Array) -> None:
+    badge = {"boxstyle": "circle,pad=0.2", "facecolor": style.VERMILION, "edgecolor": "white"}
+    labels = {1: "advised gateway", 2: "advised link"}
+    for number, (_, at, _) in enumerate(scene.advice, 1):
+        look: dict[str, Any] = (
+            {"marker": "*", "markersize": 13, "linestyle": ""} if len(at) == 1 else {"linestyle": "--"}
+        )
+        ax.plot(*points[at].T, color=style.VERMILION, label=labels.pop(len(at), None), zorder=4, **look)
+        corner, arrow = (
+            (-16, 14) if number % 2 else (16, -14),
+            {"arrowstyle": "-", "color": style.VERMILION, "linewidth": 0.6},
+        )
+        text = {"color": "white", "fontsize": 8, "fontweight": "bold", "ha": "center", "va": "center", "zorder": 5}
+        ax.annotate(
+            str(number),
+            points[at].mean(axis=0),
+            corner,
+            textcoords="offset points",
+            bbox=badge,
+            arrowprops=arrow,
+            **cast(Any, text),
+        )
 
 
 class _Pen:
@@ -80,42 +125,14 @@ class _Pen:
             path = np.pad(segments, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan).reshape(-1, 2)
             self.ax.plot(*path.T, label=None if first else label, rasterized=len(ends) > _MOST_VECTOR_ITEMS, **look)
 
-    def marks(self, mask: Array, shape: str, size: float, label: str, least_scale: float = 0, **look: Any) -> None:
-        scale = max(self.scale, least_scale)
-        look = {"markeredgewidth": scale, "rasterized": mask.sum() > _MOST_VECTOR_ITEMS} | look
-        if mask.any():
-            self.ax.plot(*self.points[mask].T, shape, markersize=size * scale, label=label, **look)
-
-
-def _draw_routes(pen: _Pen, plan: Plan) -> None:
-    served = np.flatnonzero(plan.is_served)
-    pen.lines(np.column_stack([served, plan.server[served]]), style.SKY, 0.9, "link to its server")
-    pen.lines(plan.spare_links, style.BLUE, 1.6, "spare link", linestyle=":")
-    pen.lines(plan.tree_edges, style.BLUE, 2.6, "backbone tree")
-
-
-def _mark_vertices(pen: _Pen, index: NameIndex, result: Result, member: Array) -> None:
-    def mark(names: Sequence[Hashable] | None, shape: str, size: float, label: str, fill: str, edge: str) -> None:
-        least_scale = 0.6 if len(names or ()) < _FEW_MARKS else 0  # A few stay visible on any graph.
-        pen.marks(
-            index.split(names or ())[0], shape, size, label, least_scale, markerfacecolor=fill, markeredgecolor=edge
-        )
-
-    unused, unreachable = index.split(result.optional)[0] & ~member, index.split(result.unreachable)[0]
-    weak = index.split(point.name for point in result.weak_points)[0]
-    pen.marks(unused, ".", 4, "unused candidate", markerfacecolor=style.GREY, markeredgecolor="none")
-    pen.marks(
-        ~(member | unused | unreachable), "o", 5.5, "other node", markerfacecolor="white", markeredgecolor=style.GREY
-    )
-    pen.marks(member, "o", 9, "relay", markerfacecolor=style.BLUE, markeredgecolor=style.BLUE)
-    mark(result.required, "s", 11, "required", style.ORANGE, style.INK)
-    mark(result.forbidden, "X", 10, "forbidden", style.VERMILION, "white")
-    mark(result.unreachable, "v", 8, "unreachable", style.PURPLE, "white")
-    mark(result.gateways, "^", 13, "gateway", style.GREEN, "white")
-    ring = {"markerfacecolor": "none", "markeredgecolor": style.VERMILION, "markeredgewidth": 1.4 * pen.scale}
-    pen.marks(weak, "o", 15, "single point of failure", **cast(Any, ring))
-    mark(result.added, "P", 9, "added", style.YELLOW, style.INK)
-    mark(result.removed, "D", 7, "removed", "white", style.INK)
+    def marks(self, mask: Array, look: Look, may_shrink: bool) -> None:
+        """A few of a telling kind stay visible on any graph."""
+        count = np.count_nonzero(mask)
+        scale = max(self.scale, 0.6 if count < _FEW_MARKS and not may_shrink else 0)
+        colours: dict[str, Any] = {"markerfacecolor": look.fill or "none", "markeredgecolor": look.edge}
+        colours |= {"markeredgewidth": scale * (1 if look.fill else 1.4), "rasterized": count > _MOST_VECTOR_ITEMS}
+        if count:
+            self.ax.plot(*self.points[mask].T, look.shape, markersize=look.size * scale, label=look.words, **colours)
 
 
 def aspect_of(graph: Graph, points: Array) -> float:
@@ -140,13 +157,19 @@ def _frame(ax: Axes, graph: Graph, points: Array, in_frame: Array) -> None:
         ax.set_ylabel("latitude", color=style.GREY, fontsize=8)
 
 
-def _caption(ax: Axes, graph: Graph, result: Result, made_up: Array, in_frame: Array, scale: float) -> None:
-    title = textwrap.fill(headline(result.to_dict()), 80, max_lines=3)
-    details = f"Network of {counted(graph.vertices, 'node')} and {counted(graph.edges, 'link')}"
-    details += f"; {made_up.sum():,} have no position and are placed by their links" * bool(made_up.any())
-    details += f"; {(~in_frame).sum():,} far outside" * (not in_frame.all())
+def _caption(ax: Axes, scene: Scene, made_up: Array, in_frame: Array, scale: float) -> None:
+    graph, title = scene.graph, textwrap.fill(scene.summary[0], 80, max_lines=3)
+    size = f"{counted(graph.vertices, 'node')} and {counted(graph.edges, 'link')}"
+    parts = [f"{printable(graph.reading.file_name) or 'Network'}: {size}"]
+    if made_up.any():
+        parts.append(f"{made_up.sum():,} have no position and are placed by their links")
+    if not in_frame.all():
+        parts.append(f"{(~in_frame).sum():,} outside the frame")
+    details = "; ".join(parts)
     ax.set_title(title, loc="left", fontsize=12, fontweight="bold", pad=20, parse_math=False)
-    ax.annotate(details, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, color=style.INK)
+    ax.annotate(
+        details, (0, 1), (0, 6), "axes fraction", "offset points", fontsize=9, color=style.INK, parse_math=False
+    )
     below = -3.2 if graph.geographic else -1.8 if has_own_positions(graph) else 0
     entries = len(ax.get_legend_handles_labels()[0])
     columns = entries if entries <= _MOST_LEGEND_COLUMNS else math.ceil(entries / 2)

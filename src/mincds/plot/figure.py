@@ -1,21 +1,27 @@
 """The picture that `--plot` writes: the network, and beside it how the run went."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mincds.errors import LimitError
-from mincds.model.graph import Graph
+from mincds.model.graph import Array, Graph
+from mincds.model.names import labels_of
 from mincds.model.result import Result
-from mincds.model.text import notices
-from mincds.plans.routing import Plan, plan_for
+from mincds.model.text import counted, notices, printable
+from mincds.plans.scope import beside
 from mincds.plot import charts, style
-from mincds.plot.drawing import aspect_of, draw_network
-from mincds.plot.layout import bulk_of, check_layout, points_for
+from mincds.plot.drawing import aspect_of, draw_detail, draw_scene
+from mincds.plot.layout import check_layout, frame_of, has_own_positions, points_for
 from mincds.plot.page import save_page
+from mincds.plot.scenes import Scene
 
 _NETWORK_WIDTH, _CHART_WIDTH, _CAPTIONS_HEIGHT = 9.0, 3.4, 1.6  # inches
+_MOST_PANELS, _CITY_SIZES = 3, range(131, 20_000)
 
 
 def check_drawable(graph: Graph, method: str) -> None:
@@ -28,27 +34,57 @@ def check_drawable(graph: Graph, method: str) -> None:
         notices.warning(f"{error}. The picture will show only how the run went")
 
 
-def save_picture(path: Path, graph: Graph, result: Result, plan: Plan | None = None, tiles: str | None = None) -> None:
-    """Writes a picture or a map of a result."""
-    plan = plan or (plan_for(graph, result) if result.feasible else None)
+def save_picture(path: Path, scene: Scene, tiles: str | None = None) -> None:
+    """Writes a picture or a map."""
     if path.suffix.lower() == ".html":
-        save_page(path, graph, result, plan, tiles)
+        save_page(path, scene, tiles)
         return
-    chart = charts.front if result.front else charts.history if result.method != "greedy" and result.history else None
     try:
-        points, made_up = points_for(graph, result.seed)
+        figure = _with_panels(scene, *points_for(scene.graph, scene.result.seed if scene.result else 0))
     except LimitError:
-        if chart is None:
+        if scene.result is None or scene.result.method == "greedy" or not (scene.result.front or scene.result.history):
             raise
         figure = Figure((7, 4.5), layout="constrained")
-        chart(result, figure.add_subplot())
-    else:
-        width, height = np.ptp(points[bulk_of(points)], axis=0)
-        shape = float(np.clip(height * aspect_of(graph, points) / width, 0.35, 0.85)) if width else 0.6
-        size = (_NETWORK_WIDTH + _CHART_WIDTH * bool(chart), _NETWORK_WIDTH * shape + _CAPTIONS_HEIGHT)
-        figure = Figure(size, layout="constrained")
-        panels = figure.add_gridspec(1, 2, width_ratios=[_NETWORK_WIDTH, _CHART_WIDTH - 0.5], wspace=0.04)
-        draw_network(figure.add_subplot(panels[0] if chart else panels[:]), graph, result, plan, points, made_up)
-        if chart is not None:
-            chart(result, figure.add_subplot(panels[1], box_aspect=1, anchor="N"))
+        (charts.front if scene.result.front else charts.history)(scene.result, figure.add_subplot())
     style.save(figure, path)
+
+
+def _with_panels(scene: Scene, points: Array, made_up: Array) -> Figure:
+    """The network, and beside it how the run went and the places that matter most."""
+    panels = [*_charts(scene.result), *_details(scene, points, made_up)][:_MOST_PANELS]
+    width, height = np.ptp(points[frame_of(scene.graph, points, made_up, scene.in_question)], axis=0)
+    shape = float(np.clip(height * aspect_of(scene.graph, points) / width, 0.35, 0.85)) if width else 0.6
+    height = _NETWORK_WIDTH * max(shape, 0.28 * len(panels)) + _CAPTIONS_HEIGHT
+    figure = Figure((_NETWORK_WIDTH + _CHART_WIDTH * bool(panels), height), layout="constrained")
+    grid = figure.add_gridspec(1, 2, width_ratios=[_NETWORK_WIDTH, _CHART_WIDTH - 0.5], wspace=0.04)
+    draw_scene(figure.add_subplot(grid[0] if panels else grid[:]), scene, points, made_up)
+    cells = grid[1].subgridspec(max(len(panels), 1), 1)
+    for place, panel in enumerate(panels):
+        panel(figure.add_subplot(cells[place], box_aspect=1 if len(panels) == 1 else None, anchor="N"))
+    return figure
+
+
+def _charts(result: Result | None) -> Iterator[Callable[[Axes], object]]:
+    """The size over time is left out if it never changed."""
+    if result is not None and result.front:
+        yield partial(charts.front, result)
+    elif result is not None and len({progress.cost for progress in result.history}) > 1:
+        yield partial(charts.history, result)
+
+
+def _details(scene: Scene, points: Array, made_up: Array) -> Iterator[Callable[[Axes], object]]:
+    """In a city: the first advice, or else the worst weak points, each with its neighbours."""
+    graph, is_shown, labels = scene.graph, np.zeros(len(made_up), bool), labels_of(scene.graph)
+    if not (graph.geographic and has_own_positions(graph) and graph.vertices in _CITY_SIZES):
+        return
+    places = [(f"{number}. {place.words}", place.at) for number, place in enumerate(scene.advice, 1)]
+    for relay in np.argsort(-scene.cuts_off, kind="stable")[: min(np.count_nonzero(scene.cuts_off), 20)].tolist():
+        name = printable((labels and labels[relay]) or graph.names[relay])
+        places.append((f"{name} cuts off {counted(int(scene.cuts_off[relay]), 'node')}", [relay]))
+    for title, at in places:
+        near = beside(graph, beside(graph, np.isin(np.arange(graph.vertices), at))) & ~made_up
+        away = np.linalg.norm(points - points[at].mean(axis=0), axis=1)
+        near &= away <= max(2 * np.median(away[near]) if near.any() else 0, away[at].max())  # less the long links
+        if near[at].all() and not is_shown[at].any() and np.ptp(points[near], axis=0).any():
+            is_shown |= near
+            yield partial(draw_detail, scene=scene, points=points, made_up=made_up, title=title, nodes=near)

@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 
-from mincds.model.graph import Array, Graph, edge_array
+from mincds.model.graph import Array, edge_array
 from mincds.model.names import labels_of
-from mincds.model.result import Result
 from mincds.model.text import listed, notices, printable
 from mincds.plot import style
+from mincds.plot.scenes import Scene
 
 _LONGEST_NAME = 24
 _MOST_FOR_ALL, _MOST_VERTICES, _MOST_LINKS = 130, 3000, 5000
@@ -23,24 +23,27 @@ _REACH = 0.025  # of the picture's extent: about where the middle of a name lies
 _LINK_SAMPLES = np.array([0.15, 0.3, 0.5, 0.7, 0.85])[:, None, None]
 
 
-def write_names(ax: Axes, graph: Graph, points: Array, member: Array, in_frame: Array, result: Result) -> None:
+def write_names(ax: Axes, scene: Scene, points: Array, in_frame: Array, reach_share: float = _REACH) -> None:
     """Labels the nodes.
 
     Each name goes to the side of its vertex where links, vertices and earlier names leave most room.
 
     In a small graph all are named. In a larger one the relays are, the weakest points first, as far as there is room.
     """
-    names = (
-        [_shortened(label or name) for label, name in zip(labels_of(graph) or repeat(None), graph.names, strict=False)]
-        if graph.vertices <= _MOST_VERTICES
-        else []
-    )
-    reach = _REACH * (np.ptp(points[in_frame], axis=0).max() or 1)
-    named = (
-        np.flatnonzero(in_frame)
-        if graph.vertices <= _MOST_FOR_ALL
-        else _relays_with_room(graph, names, points / reach, member & in_frame, result)
-    )
+    graph, member = scene.graph, scene.relays & ((scene.cuts_off > 0) | ("safe" not in scene.kinds))
+    if graph.vertices > _MOST_VERTICES:
+        return
+    names = [
+        _shortened(label or name) for label, name in zip(labels_of(graph) or repeat(None), graph.names, strict=False)
+    ]
+    reach = reach_share * (np.ptp(points[in_frame], axis=0).max() or 1)
+    if graph.vertices <= _MOST_FOR_ALL:
+        named = np.flatnonzero(in_frame)
+    else:
+        is_detail = reach_share > _REACH
+        named = _relays_with_room(
+            names, points / reach, (member | is_detail) & in_frame & ~scene.kinds["lone"], scene.cuts_off
+        )
     if len(named) == 0:
         return
     fonts, ends = (
@@ -68,6 +71,7 @@ def write_names(ax: Axes, graph: Graph, points: Array, member: Array, in_frame: 
             fontfamily=fonts,
             parse_math=False,
             usetex=False,
+            clip_on=reach_share > _REACH,
         )
 
 
@@ -76,13 +80,10 @@ def _shortened(name: object) -> str:
     return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"
 
 
-def _relays_with_room(graph: Graph, names: list[str], points: Array, relays: Array, result: Result) -> Array:
-    """`points` are in reaches."""
-    if not names:
-        return np.zeros(0, int)
-    urgency = {point.name: point.cuts_off for point in result.weak_points}
+def _relays_with_room(names: list[str], points: Array, relays: Array, urgency: Array) -> Array:
+    """Those whose names fit, the most urgent first. `points` are in reaches."""
     named: list[int] = []
-    for relay in sorted(np.flatnonzero(relays).tolist(), key=lambda vertex: -urgency.get(graph.names[vertex], 0)):
+    for relay in sorted(np.flatnonzero(relays).tolist(), key=lambda vertex: -urgency[vertex]):
         apart = np.abs(points - points[relay])
         is_clear = (apart[named] > (1 + _LETTER_WIDTH * len(names[relay]), 1.5)).any(axis=1).all()
         if is_clear and np.count_nonzero(apart.max(axis=1) < 1) <= _MOST_CLOSE_BY:

@@ -9,6 +9,7 @@ from mincds.errors import LimitError
 from mincds.model.graph import Array, Graph, adjacency_matrix, component_labels
 
 MOST_VERTICES = 5000  # The layout holds several n-by-n matrices.
+_MOST_SHOWN_WHOLE = 130
 _PIVOTS = 50
 _PAIRS_VISITED, _LEAST_ROUNDS, _MOST_ROUNDS = 2e8, 10, 200
 _SETTLING_ROUNDS, _FAR_PULL, _LEAST_PER_ROW = 30, 1e-3, 40
@@ -114,3 +115,14 @@ def _classical_scaling(hops: Array) -> Array:
     axes, weights, _ = np.linalg.svd(squares, full_matrices=False)
     points = axes[:, :2] * np.sqrt(weights[:2])
     return points * hops.max() / (np.ptp(points) or 1)
+
+
+def frame_of(graph: Graph, points: Array, is_made_up: Array, in_question: Array) -> Array:
+    """The mask of the nodes that the first view holds: in a large network, the bulk of those in question."""
+    if not has_own_positions(graph):
+        return np.ones(graph.vertices, bool)
+    framed = np.flatnonzero(in_question & ~is_made_up)
+    if graph.vertices <= _MOST_SHOWN_WHOLE or len(framed) < _LEAST_FOR_BULK:
+        return bulk_of(points)
+    bulk = points[framed[bulk_of(points[framed])]]
+    return np.asarray(((points >= bulk.min(axis=0)) & (points <= bulk.max(axis=0))).all(axis=1))

@@ -29,8 +29,17 @@ _STYLES = {
     "served": ("ffffffff", 0.6),
     "candidate": ("998a8a8a", 0.5),
     "unreachable": ("ffa779cc", 0.9),
+    "safe": ("ffb27200", 0.7),
+    "exposed": ("ff009fe6", 0.9),
+    "unserved": ("ff222222", 1.0),
+    "optional": ("998a8a8a", 0.5),
+    "new_gateway": ("ff005ed5", 1.6),
+}
+_LINE_STYLES = {
     "backbone": ("ffb27200", 4),
     "access": ("ffe9b456", 1.5),
+    "link": ("ff8a8a8a", 1.5),
+    "new_link": ("ff005ed5", 5),
 }
 
 
@@ -112,11 +121,11 @@ def geojson_lines(layers: Layers) -> Iterator[str]:
 def kml_lines(layers: Layers) -> Iterator[str]:
     """The layers as KML."""
     yield '<?xml version="1.0" encoding="UTF-8"?>\n<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n'
-    for role, (colour, size) in _STYLES.items():
+    for role, (colour, size) in (_STYLES | _LINE_STYLES).items():
         label = f"<LabelStyle><scale>{0.8 * (size >= 1)}</scale></LabelStyle>"
         line = f"<LineStyle><color>{colour}</color><width>{size}</width></LineStyle>"
         icon = f"<IconStyle><color>{colour}</color><scale>{size}</scale></IconStyle>{label}"
-        yield f'<Style id="{role}">{line if role in ("backbone", "access") else icon}</Style>\n'
+        yield f'<Style id="{role}">{line if role in _LINE_STYLES else icon}</Style>\n'
     yield "<Folder><name>sites</name>\n"
     for values, point in layers.each_site():
         name = values.pop("name")  # Programs trim a placemark's name, so `vertex` has it exactly.

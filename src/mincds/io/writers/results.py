@@ -14,7 +14,7 @@ from mincds.model.names import distinct_texts, labels_of
 from mincds.model.result import Result
 from mincds.model.text import printable, quoted
 from mincds.plans.routing import Plan
-from mincds.plans.sites import ROLES, known, link_lengths, roles, route_columns
+from mincds.plans.sites import ROLES, known, link_lengths, position_columns, roles, route_columns
 
 PACE_EXTENSIONS = (".sol", ".ds", ".pace")
 LIST_EXTENSIONS = (".txt", ".list", ".lst", "")
@@ -26,8 +26,7 @@ def _csv_lines(plan: Plan, result: Result) -> Iterator[str]:
     columns: dict[str, Any] = {"vertex": names} | route_columns(plan, result, names)
     columns["backbone"], forwards = plan.member.astype(int).tolist(), columns.pop("forwards")
     if graph.positions is not None:
-        axes = ("longitude", "latitude") if graph.geographic else "xyz"
-        columns |= dict(zip(axes, map(known, graph.positions.T), strict=False))
+        columns |= position_columns(graph)
         columns["link_length"] = [length and float(f"{length:.7g}") for length in known(link_lengths(plan))]
     columns["label"] = labels_of(graph) or [None] * graph.vertices
     return csv_lines(columns | {"role": [ROLES[role] for role in roles(plan, result).tolist()], "forwards": forwards})

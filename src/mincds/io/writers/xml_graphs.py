@@ -10,6 +10,7 @@ from mincds.io.escaping import xml_text
 from mincds.model.coordinates import coordinate_columns
 from mincds.model.graph import Array, Graph, edge_array
 from mincds.model.names import distinct_texts
+from mincds.plans.sites import position_columns
 
 Columns = Mapping[str, Sequence[Any]]
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -28,9 +29,7 @@ def vertex_columns(graph: Graph) -> dict[str, Sequence[Any]]:
     if graph.positions is not None:
         while places := coordinate_columns(keys := list(columns)):
             columns = {key: columns[key] for place, key in enumerate(keys) if place not in places.values()}
-        axes = ("longitude", "latitude") if graph.geographic else "xyz"
-        for axis, values in zip(axes, graph.positions.T.tolist(), strict=False):
-            columns[axis] = [None if np.isnan(value) else value for value in values]
+        columns |= position_columns(graph)
     return columns
 
 

@@ -28,10 +28,9 @@ def _switch(help_text: str) -> Flag:
     return Flag(bool, None, help_text, default=False)
 
 
-class TermOptions(TypedDict, total=False):
-    """The keywords that say what a backbone must meet."""
+class RoleOptions(TypedDict, total=False):
+    """The keywords that say who needs service and who may relay, which an audit takes too."""
 
-    cost: Annotated[Costs | None, Flag(str, "NAME", "The attribute or column to minimise."), Term("cost", "costs")]
     require: Annotated[Names, _names("Nodes that must be relays."), Term("required", "names")]
     forbid: Annotated[Names, _names("Nodes that must not be relays."), Term("forbidden", "names")]
     optional: Annotated[
@@ -45,6 +44,12 @@ class TermOptions(TypedDict, total=False):
         Flag(int, "H", "The most links to a gateway; without gateways, between any two nodes."),
         Term("max_hops", "count", least=1),
     ]
+
+
+class TermOptions(RoleOptions, total=False):
+    """The keywords that say what a backbone must meet."""
+
+    cost: Annotated[Costs | None, Flag(str, "NAME", "The attribute or column to minimise."), Term("cost", "costs")]
     failures: Annotated[
         int | None,
         Flag(int, "F", "Survive any 0, 1 or 2 nodes failing at once, as far as the network allows.", default=0),

@@ -11,81 +11,93 @@ import numpy as np
 
 from mincds.io.writers.atomic import replacing
 from mincds.model.graph import Array, Graph, edge_array
-from mincds.model.names import NameIndex, distinct_texts, labels_of
-from mincds.model.result import Result
-from mincds.model.summary import labels_of_worst, summary_of
+from mincds.model.names import distinct_texts, labels_of
 from mincds.model.text import printable
-from mincds.plans.feasibility import likely_cause
-from mincds.plans.routing import Plan
-from mincds.plans.sites import ROLES, roles
-from mincds.plot.layout import bulk_of, has_own_positions, points_for
+from mincds.plot.layout import frame_of, has_own_positions, points_for
+from mincds.plot.scenes import LOOKS, Place, Scene
 
 MOST_NODES = 50_000  # Beyond this, the page holds the backbone alone.
 _MOST_LINKS = 400_000  # Beyond this, it holds only those at a relay, which is all that a failure depends on.
 _PAGE_UNITS = 200  # Positions that are not on the globe are scaled to this extent.
-_SKIPPED_LINES = ("backbone:", "method:")  # of the summary; the map shows the one, and has no room for the other
 
 
-def save_page(path: Path, graph: Graph, result: Result, plan: Plan | None, tiles: str | None) -> None:
-    """Writes the map of a result."""
+def save_page(path: Path, scene: Scene, tiles: str | None) -> None:
+    """Writes the map of a scene."""
     own, leaflet = files(__name__), files("xstatic.pkg.leaflet") / "data"
     page = Template((own / "page.html").read_text("utf-8")).substitute(
         # Leaflet's style names images beside it, and its script a source map. Neither is used, or may be asked for.
         leaflet_style=re.sub(r"[\w-]+: *url\([^)]*\);?", "", (leaflet / "leaflet.css").read_text("utf-8")),
         leaflet_script=re.sub(r"//# sourceMappingURL.*", "", (leaflet / "leaflet.js").read_text("utf-8")),
         style=(own / "page.css").read_text("utf-8"),
-        script="\n".join((own / name).read_text("utf-8") for name in ("network.js", "page.js")),
+        script="\n".join((own / name).read_text("utf-8") for name in ("network.js", "map.js", "labels.js", "panel.js")),
         # With no '<' in it, no name can end the element that holds it.
-        plan=json.dumps(_content(graph, result, plan) | {"tiles": tiles}, separators=(",", ":")).replace(
-            "<", "\\u003c"
-        ),
+        plan=json.dumps(_content(scene) | {"tiles": tiles}, separators=(",", ":")).replace("<", "\\u003c"),
     )
     with replacing(path) as stream:
         stream.write(page)
 
 
-def _content(graph: Graph, result: Result, plan: Plan | None) -> dict[str, Any]:
-    points, is_made_up = points_for(graph, result.seed, may_be_rough=True)
-    is_shown = (
-        plan.member if plan is not None and graph.vertices > MOST_NODES else np.arange(graph.vertices) < MOST_NODES
-    )
+def _content(scene: Scene) -> dict[str, Any]:
+    graph, names, labels = scene.graph, distinct_texts(scene.graph.names), labels_of(scene.graph)
+    points, is_made_up = points_for(graph, scene.result.seed if scene.result else 0, may_be_rough=True)
+    is_shown = _shown(scene)
     shown, number = np.flatnonzero(is_shown), np.append(np.where(is_shown, np.cumsum(is_shown) - 1, -1), -1)
-    index, names, labels = NameIndex(graph.names), distinct_texts(graph.names), labels_of(graph)
-    listed = {
-        "added": result.added,
-        "removed": result.removed,
-        "forbidden": result.forbidden,
-        "required": result.required,
-    }
-    listed["avoidable"] = [point.name for point in result.weak_points if point.avoidable]
-    masks = {key: index.split(members or ())[0] for key, members in listed.items()} | {"madeUp": is_made_up}
-    links, is_backbone_only = _links(graph, plan, is_shown), len(shown) < graph.vertices
-    summary = summary_of(result.to_dict(), labels_of_worst(graph, result.weak_points), likely_cause(graph, result))
+    links, masks = _links(scene, is_shown), scene.kinds | scene.marks
+
+    def numbers(nodes: Any) -> list[Any]:
+        nodes = number[np.asarray(nodes, int)]
+        return nodes[nodes >= 0 if nodes.ndim == 1 else (nodes >= 0).all(axis=1)].tolist()
+
+    def places(found: list[Place]) -> list[dict[str, Any]]:
+        return [{"words": words, "at": numbers(at), "concerns": numbers(concerns)} for words, at, concerns in found]
+
+    columns = scene.columns | {"relays": scene.relays, "needs": scene.needs, "cutsOff": scene.cuts_off}
     return {
-        "summary": [line for line in summary.split("\n") if not line.startswith(_SKIPPED_LINES)],
-        "names": [printable(names[vertex]) for vertex in shown.tolist()],
-        "labels": labels and [printable(labels[vertex] or "") for vertex in shown.tolist()],
-        "roleNames": ROLES,
+        "title": printable(graph.reading.file_name),
+        "summary": scene.summary,
+        "names": [printable(names[node]) for node in shown.tolist()],
+        "labels": labels and [printable(labels[node] or "") for node in shown.tolist()],
+        "looks": [
+            {"key": key, "isKind": key in scene.kinds, "nodes": numbers(np.flatnonzero(masks[key])), **look._asdict()}
+            for key, look in LOOKS.items()
+            if key in masks and masks[key][shown].any()
+        ],
         "links": number[links].ravel().tolist(),
-        "spareLinks": [] if plan is None else number[plan.spare_links].tolist(),
+        "lines": [one._asdict() | {"ends": numbers(one.ends)} for one in scene.lines if len(one.ends)],
+        "advice": places(scene.advice),
+        "faults": places(scene.faults),
+        "islands": places(scene.islands),
+        "madeUp": numbers(np.flatnonzero(is_made_up)),
         "hasAllLinks": len(links) == graph.edges,
-        "isBackboneOnly": is_backbone_only,
-        **{key: np.flatnonzero(mask[shown]).tolist() for key, mask in masks.items()},
-        **_placement(graph, points[shown]),
-        **{key: column[shown].tolist() for key, column in _columns(graph, result, plan, number).items()},
+        "isPartial": len(shown) < graph.vertices,
+        **_placement(graph, points[shown], frame_of(graph, points, is_made_up, scene.in_question)[shown]),
+        **{
+            key: (number[column] if key in ("next", "backup") else column + 0)[shown].tolist()
+            for key, column in columns.items()
+        },
     }
 
 
-def _links(graph: Graph, plan: Plan | None, is_shown: Array) -> Array:
-    links = edge_array(graph)
+def _shown(scene: Scene) -> Array:
+    """Of a vast plan its backbone, and of any other vast network what is in question."""
+    if scene.graph.vertices <= MOST_NODES:
+        return np.ones(scene.graph.vertices, bool)
+    if "load" in scene.columns:
+        return scene.relays
+    first = np.argsort(~(scene.in_question | scene.kinds["unserved"]), kind="stable")[:MOST_NODES]
+    return np.isin(np.arange(scene.graph.vertices), first)
+
+
+def _links(scene: Scene, is_shown: Array) -> Array:
+    links = edge_array(scene.graph)
     links = links[is_shown[links].all(axis=1)]
     if len(links) <= _MOST_LINKS:
         return links
-    return links[:_MOST_LINKS] if plan is None else links[plan.member[links].any(axis=1)]
+    return links[scene.relays[links].any(axis=1)] if "load" in scene.columns else links[:_MOST_LINKS]
 
 
-def _placement(graph: Graph, points: Array) -> dict[str, Any]:
-    is_placed, bulk = has_own_positions(graph), points[bulk_of(points)]
+def _placement(graph: Graph, points: Array, in_frame: Array) -> dict[str, Any]:
+    is_placed, bulk = has_own_positions(graph), points[in_frame] if in_frame.any() else points
     is_map = is_placed and graph.geographic
     origin, unit = (0, 1.0) if is_map else (np.median(points, axis=0), (np.ptp(bulk, axis=0).max() or 1) / _PAGE_UNITS)
     north_first, corners = ((part - origin)[:, ::-1] / unit for part in (points, bulk))
@@ -95,22 +107,4 @@ def _placement(graph: Graph, points: Array) -> dict[str, Any]:
         "points": north_first.round(6 if is_map else 3).tolist(),
         "frame": [corners.min(axis=0).tolist(), corners.max(axis=0).tolist()],
         "outside": len(points) - len(bulk),
-    }
-
-
-def _columns(graph: Graph, result: Result, plan: Plan | None, number: Array) -> dict[str, Array]:
-    if plan is None:
-        nothing = np.zeros(graph.vertices, int)
-        roles_without_a_plan = nothing + ROLES.index("unreachable")
-        return {"role": roles_without_a_plan, "needs": nothing, "load": nothing, "cutsOff": nothing} | dict.fromkeys(
-            ("next", "backup", "hops"), nothing - 1
-        )
-    return {
-        "role": roles(plan, result),
-        "needs": plan.scope.needs.astype(int),
-        "load": plan.load,
-        "cutsOff": plan.cuts_off,
-        "next": number[plan.next_hop],
-        "backup": number[plan.backup],
-        "hops": plan.hops,
     }

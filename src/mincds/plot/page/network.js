@@ -3,10 +3,20 @@
 
 const plan = JSON.parse(document.getElementById("plan").textContent);
 const nodes = plan.names.map((_, node) => node);
-const roleOf = (node) => plan.roleNames[plan.role[node]];
-const isRelay = (node) => roleOf(node) === "relay" || roleOf(node) === "gateway";
-const gateways = nodes.filter((node) => roleOf(node) === "gateway");
-
+const kinds = [];
+const marks = nodes.map(() => []);
+for (const look of plan.looks) {
+  for (const node of look.nodes) {
+    if (look.isKind) kinds[node] = look;
+    else marks[node].push(look);
+  }
+}
+const isRelay = (node) => plan.relays[node] === 1;
+const gateways = nodes.filter((node) => ["gateway", "lone"].includes(kinds[node].key));
+const weakPoints = nodes.filter((node) => plan.cutsOff[node] > 0).sort((one, other) => plan.cutsOff[other] - plan.cutsOff[one]);
+const madeUp = new Set(plan.madeUp);
+const labelOf = (node) => plan.labels?.[node] || plan.names[node];
+const nameOf = (node) => (plan.labels?.[node] ? `${plan.labels[node]} (${plan.names[node]})` : plan.names[node]);
 const links = [];
 const neighbours = nodes.map(() => []);
 for (let end = 0; end < plan.links.length; end += 2) {
@@ -18,7 +28,7 @@ for (let end = 0; end < plan.links.length; end += 2) {
 
 function routeFrom(node) {
   const route = [node];
-  while (plan.next[route.at(-1)] >= 0) route.push(plan.next[route.at(-1)]);
+  while (plan.next?.[route.at(-1)] >= 0) route.push(plan.next[route.at(-1)]);
   return route;
 }
 
@@ -43,7 +53,7 @@ function largestPieceWithout(failed) {
     let served = 0;
     for (const node of piece) {
       seen.add(node);
-      served += plan.needs[node] + (plan.isBackboneOnly ? plan.load[node] : 0);
+      served += plan.needs[node] + (plan.isPartial ? (plan.load?.[node] ?? 0) : 0);
     }
     if (served > most) [largest, most] = [piece, served];
   }

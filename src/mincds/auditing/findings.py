@@ -1,0 +1,221 @@
+"""An audit from top to bottom: the network as it runs, its weak points, the advice, and all of it under names."""
+
+import math
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.auditing.advice import Advisor
+from mincds.auditing.standing import Network
+from mincds.errors import InputError, LimitError
+from mincds.kernels.hops import FAR, hop_counts
+from mincds.kernels.lists import NONE, count_items, row_of_each_item
+from mincds.kernels.outages import Outages
+from mincds.model.audit import Audit, NewGateway, NewLink
+from mincds.model.coordinates import Placement
+from mincds.model.geometry import distances, pairs_within
+from mincds.model.graph import Array, Graph, edge_array, names_at
+from mincds.model.names import labels_of
+from mincds.model.options import whole_number
+from mincds.model.result import WeakPoint
+from mincds.model.terms.request import Terms
+from mincds.model.text import counted, notices, quoted
+from mincds.model.units import metres
+from mincds.plans.scope import links_of, refuse_if_too_large
+
+MOST_PAIRS = 10_000_000  # within the reach; each search for a link looks at all of them
+STANDINGS = ("gateway", "safe", "exposed", "unserved", "optional")
+_WORST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """The advice that is asked for, checked once."""
+
+    gateways: int = 0
+    links: int = 0
+    reach: float | str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "gateways", whole_number(self.gateways, "--add-gateways", 0))
+        object.__setattr__(self, "links", whole_number(self.links, "--add-links", 0))
+        if self.links and self.reach is None:
+            raise InputError("--add-links needs --reach as well: how far a new link may go, such as 200m")
+        if self.reach is not None and not 0 < metres(self.reach) < math.inf:
+            raise InputError(f"--reach takes a positive length, as in 200 or 1.5km, not {quoted(self.reach)}")
+
+
+class Step(NamedTuple):
+    """One piece of advice."""
+
+    nodes: list[int]  # a gateway, or the ends of a link
+    served: int
+    safe: int
+    gainers: Array  # the nodes that it makes served or safe
+
+
+@dataclass(frozen=True)
+class Findings:
+    """An audit as arrays by node, for tables and maps."""
+
+    graph: Graph
+    network: Network
+    steps: list[Step]
+    wishes: Wishes
+
+    @property
+    def standing(self) -> Array:
+        """By node: a place in `STANDINGS`."""
+        network = self.network
+        return np.select([network.gateways, network.safe, network.served, network.needs], range(4), 4)
+
+    @cached_property
+    def weakness(self) -> tuple[Array, Array]:
+        """By node: how many its failure cuts off, and whether further relays would ease that."""
+        network, size = self.network, self.graph.vertices
+        usable = network.relays if network.may_relay is None else network.may_relay
+        if network.gateways.any():
+            outages = Outages(network.wired, np.append(usable, True), np.append(network.served, False), size)
+            sides = outages.sides(np.append(network.relays, True))
+        else:
+            outages = Outages(network.links, usable, network.served)
+            sides = outages.sides(network.main_piece)
+        is_avoidable = np.zeros(size, bool) if network.may_relay is None else outages.breaking(sides)[:size]
+        return outages.lost(sides)[:size], is_avoidable
+
+    @property
+    def next_hop(self) -> Array:
+        """By node: a relay beside it that is nearer to a gateway, or NONE."""
+        network, next_hop = self.network, np.full(self.graph.vertices, NONE)
+        tails, heads = row_of_each_item(network.links), network.links.items
+        leads_on = network.relays[heads] & (network.hops[heads] + 1 == network.hops[tails])
+        next_hop[tails[leads_on]] = heads[leads_on]
+        return next_hop
+
+    def cut_off_by(self, relay: int) -> Array:
+        """The nodes that lose service if a relay fails."""
+        network, is_other = self.network, np.arange(self.graph.vertices) != relay
+        if network.gateways.any():
+            keeps = (
+                hop_counts(network.links, network.relays & is_other, np.flatnonzero(network.gateways & is_other)) < FAR
+            )
+        else:
+            main = Network(
+                network.links, network.main_piece & is_other, network.gateways, network.served & is_other
+            ).main_piece
+            keeps = main | (count_items(network.links, main, len(main)) > 0)
+        return np.flatnonzero(network.served & is_other & ~keeps)
+
+    def length_of(self, step: Step) -> float:
+        """The length of an advised link."""
+        length = float(distances(Placement(self.graph.positions, self.graph.geographic), np.array([step.nodes]))[0])
+        return round(length, 1) if self.graph.geographic else length
+
+    @cached_property
+    def audit(self) -> Audit:
+        """The same under the user's names."""
+        graph, network, (lost, is_avoidable) = self.graph, self.network, self.weakness
+        weak = np.flatnonzero(lost)[np.argsort(-lost[lost > 0], kind="stable")]
+        cut_off, unserved = (
+            list(map(self.cut_off_by, weak[:_WORST_NAMED].tolist())),
+            np.flatnonzero(network.needs & ~network.served),
+        )
+        steps = [(names_at(graph, np.array(step.nodes)), step) for step in self.steps]
+        named = np.concatenate(
+            [weak[:_WORST_NAMED], unserved[:10], *(one[:10] for one in cut_off), *(step.nodes for step in self.steps)]
+        )
+        return Audit(
+            in_need=int(np.count_nonzero(network.needs)),
+            served=int(np.count_nonzero(network.served)),
+            safe=int(np.count_nonzero(network.safe)),
+            graph={"vertices": graph.vertices, "edges": graph.edges, "components": graph.components},
+            gateways=names_at(graph, np.flatnonzero(network.gateways)),
+            max_hops=network.max_hops,
+            unserved=names_at(graph, unserved),
+            exposed=names_at(graph, np.flatnonzero(network.served & ~network.safe)),
+            weak_points=list(map(WeakPoint, names_at(graph, weak), lost[weak].tolist(), is_avoidable[weak].tolist())),
+            new_gateways=[NewGateway(names[0], step.served, step.safe) for names, step in steps if len(names) == 1],
+            new_links=[
+                NewLink(names[0], names[1], self.length_of(step), step.served, step.safe)
+                for names, step in steps
+                if len(names) == 2
+            ],
+            _labels=_labels(graph, named),
+            _cut_off=[names_at(graph, nodes) for nodes in cut_off],
+            _unit=" m" if graph.geographic else "",
+            _remarks=list(self._remarks()),
+        )
+
+    def _remarks(self) -> Iterator[str]:
+        network, sizes = self.network, [len(step.nodes) for step in self.steps]
+        if not network.gateways.any():
+            yield "with no gateway, served means in the largest component, and safe in its largest 2-connected block"
+        if network.max_hops is not None:
+            whither = "to a gateway" if network.gateways.any() else "to every other node"
+            yield f"served means at most {counted(network.max_hops, 'hop')} {whither}"
+        for what, asked, found in (
+            ("gateway", self.wishes.gateways, sizes.count(1)),
+            ("link within the reach", self.wishes.links, sizes.count(2)),
+        ):
+            if found < asked:
+                yield f"no {'further' if found else 'new'} {what} would gain anything"
+
+
+def _labels(graph: Graph, nodes: Array) -> dict[Hashable, str]:
+    labels = labels_of(graph)
+    pairs = ((graph.names[node], labels[node]) for node in nodes.tolist()) if labels else ()
+    return {name: label for name, label in pairs if label and label != name}
+
+
+def findings_of(terms: Terms, relays: Array | None, wishes: Wishes) -> Findings:
+    """Judges the network in which these nodes relay, or else all that may."""
+    refuse_if_too_large(terms)
+    graph, allowed = terms.graph, ~terms.forbidden
+    pairs = _pairs_in_reach(graph, metres(wishes.reach)) if wishes.links else np.zeros((0, 2), np.int32)
+    running = allowed if relays is None else (relays | terms.gateways) & allowed
+    needs = ~terms.optional | terms.fixed
+    network = now = Network(
+        links_of(graph), running, terms.gateways, needs, terms.max_hops, None if relays is None else allowed
+    )
+    steps = []
+    for candidates, count in ((np.flatnonzero(allowed & ~terms.gateways), wishes.gateways), (pairs, wishes.links)):
+        advisor = Advisor(now, candidates, count)
+        choice = advisor.best()
+        for end, place in enumerate(choice, 1):
+            before, now = now, advisor.built(choice[:end])
+            gainers = (
+                now.served
+                if now.gateways.any() > before.gateways.any()
+                else (now.served > before.served) | (now.safe > before.safe)
+            )
+            steps.append(
+                Step(
+                    candidates[place].ravel().tolist(),
+                    int(now.served.sum()),
+                    int(now.safe.sum()),
+                    np.flatnonzero(gainers),
+                )
+            )
+    return Findings(graph, network, steps, wishes)
+
+
+def _pairs_in_reach(graph: Graph, reach: float) -> Array:
+    """The pairs that could be linked and are not, the shortest first."""
+    if graph.positions is None or np.isnan(graph.positions).any(axis=1).all():
+        raise InputError("--add-links needs the nodes' positions, and they have none; --nodes can add them")
+    if unplaced := int(np.count_nonzero(np.isnan(graph.positions).any(axis=1))):
+        notices.warning(f"{counted(unplaced, 'node')} without a position can get no new link")
+
+    def check(count: int) -> None:
+        if count > MOST_PAIRS:
+            raise LimitError(
+                f"the reach holds more pairs of nodes than the limit of {MOST_PAIRS:,}; give a shorter one"
+            )
+
+    placement = Placement(graph.positions, graph.geographic)
+    pairs = np.sort(pairs_within(placement, reach, check))
+    pairs = pairs[~np.isin(pairs @ [1 << 32, 1], edge_array(graph) @ [1 << 32, 1], assume_unique=True)]
+    return pairs[np.lexsort((pairs[:, 1], pairs[:, 0], distances(placement, pairs)))]

@@ -1,0 +1,82 @@
+"""Writes an audit as JSON, as a table with a row for each node, or as a map with the advice marked."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from mincds.auditing.findings import STANDINGS, Findings
+from mincds.io.escaping import csv_lines
+from mincds.io.writers.atomic import replacing
+from mincds.io.writers.maps import Layers, check_is_on_earth, geojson_lines, kml_lines
+from mincds.io.writers.xml_graphs import Links
+from mincds.kernels.hops import FAR
+from mincds.model.coordinates import Placement
+from mincds.model.geometry import distances
+from mincds.model.graph import Graph, edge_array
+from mincds.model.names import distinct_texts, labels_of
+from mincds.plans.sites import known, position_columns
+
+AUDIT_EXTENSIONS = (".json", ".csv", ".geojson", ".kml")
+
+
+def check_audit_suits(path: Path, graph: Graph) -> None:
+    """Refuses a map of nodes that have no degrees."""
+    if path.suffix.lower() in AUDIT_EXTENSIONS[2:]:
+        check_is_on_earth(graph, path)
+
+
+def write_audit(findings: Findings, path: Path) -> None:
+    """Writes the form that the extension names."""
+    extension, names = path.suffix.lower(), distinct_texts(findings.graph.names)
+    lines: Iterator[str]
+    if extension == ".json":
+        lines = iter([findings.audit.to_json() + "\n"])
+    elif extension == ".csv":
+        lines = csv_lines({"vertex": names} | _node_columns(findings, names) | position_columns(findings.graph))
+    else:
+        sites = {"name": names} | _node_columns(findings, names)
+        layers = Layers(
+            findings.graph,
+            sites,
+            _lines(findings, names),
+            lambda one: "new_gateway" if one["new_gateway"] else one["standing"],
+        )
+        lines = geojson_lines(layers) if extension == ".geojson" else kml_lines(layers)
+    with replacing(path) as stream:
+        stream.writelines(lines)
+
+
+def _node_columns(findings: Findings, names: list[str]) -> dict[str, Any]:
+    """`new_gateway` has the number of the step, and `new_links` the far ends of the advised links."""
+    network, gateway_steps, far_ends = findings.network, dict[int, int](), dict[int, list[str]]()
+    for number, (nodes, *_) in enumerate(findings.steps, 1):
+        gateway_steps |= {nodes[0]: number} if len(nodes) == 1 else {}
+        for near, far in zip(nodes, nodes[::-1], strict=True) if len(nodes) == 2 else ():
+            far_ends.setdefault(near, []).append(names[far])
+    return {
+        "label": labels_of(findings.graph) or [None] * len(names),
+        "standing": [STANDINGS[max(place, 1)] for place in findings.standing.tolist()],  # A gateway is safe.
+        "role": np.select([network.gateways, network.relays], ["gateway", "relay"], "node").tolist(),
+        "hops": [None if hops == FAR else hops for hops in network.hops.tolist()],
+        "cuts_off": findings.weakness[0].tolist(),
+        "new_gateway": list(map(gateway_steps.get, range(len(names)))),
+        "new_links": ["; ".join(far_ends.get(node, ())) or None for node in range(len(names))],
+    }
+
+
+def _lines(findings: Findings, names: list[str]) -> Links:
+    graph, advised = (
+        findings.graph,
+        {number: step for number, step in enumerate(findings.steps, 1) if len(step.nodes) == 2},
+    )
+    ends = np.concatenate([edge_array(graph), np.array([step.nodes for step in advised.values()], int).reshape(-1, 2)])
+    columns: dict[str, Any] = {
+        "role": ["link"] * graph.edges + ["new_link"] * len(advised),
+        "from": [names[node] for node in ends[:, 0].tolist()],
+        "to": [names[node] for node in ends[:, 1].tolist()],
+        "length": known(distances(Placement(graph.positions, True), ends).round(1)),
+        "step": [None] * graph.edges + list(advised),
+    }
+    return Links(ends, columns)

@@ -1,0 +1,111 @@
+"""What an audit returns, as JSON and in words."""
+
+import json
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from mincds.model.result import WeakPoint, json_name
+from mincds.model.text import counted, listed, printable
+
+_WORST_SHOWN, _LOST_SHOWN = 5, 4
+
+
+class NewGateway(NamedTuple):
+    """A node to give an uplink, and the counts once it and the steps before it are built."""
+
+    name: Hashable
+    served: int
+    safe: int
+
+
+class NewLink(NamedTuple):
+    """Two nodes to link, and the counts once that and the steps before it are built."""
+
+    a: Hashable
+    b: Hashable
+    length: float
+    served: int
+    safe: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Audit:
+    """The outcome of `audit`. Each public field is a key of the JSON; docs/audit.md describes them."""
+
+    in_need: int
+    served: int
+    safe: int
+    graph: dict[str, int] = field(repr=False)
+    gateways: list[Hashable] = field(repr=False)
+    max_hops: int | None = field(repr=False)
+    unserved: list[Hashable] = field(repr=False)
+    exposed: list[Hashable] = field(repr=False)
+    weak_points: list[WeakPoint] = field(repr=False)
+    new_gateways: list[NewGateway]
+    new_links: list[NewLink]
+    # For the summary: what people call the nodes that it names, and whom the worst weak points cut off.
+    _labels: Mapping[Hashable, str] = field(default_factory=dict, repr=False, compare=False)
+    _cut_off: list[list[Hashable]] = field(default_factory=list, repr=False, compare=False)
+    _unit: str = field(default="", repr=False, compare=False)
+    _remarks: list[str] = field(default_factory=list, repr=False, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON object. A name that is neither text nor an integer appears as its text."""
+        return {key: value for key, value in vars(self).items() if not key.startswith("_")} | {
+            **{key: list(map(json_name, getattr(self, key))) for key in ("gateways", "unserved", "exposed")},
+            **{
+                key: [[json_name(name), *rest] for name, *rest in getattr(self, key)]
+                for key in ("weak_points", "new_gateways")
+            },
+            "new_links": [[json_name(a), json_name(b), *rest] for a, b, *rest in self.new_links],
+        }
+
+    def to_json(self) -> str:
+        """The JSON object as text."""
+        return json.dumps(self.to_dict())
+
+    def summary(self) -> str:
+        """A few lines for people to read."""
+        size = f"{counted(self.graph['vertices'], 'node')}, {counted(self.graph['edges'], 'link')}"
+        lines = [
+            f"{self.served:,} of {counted(self.in_need, 'node')} served, and {len(self.unserved):,} unserved",
+            f"{self.safe:,} safe whichever other node fails, and {len(self.exposed):,} exposed to a single failure",
+            f"network: {size}, {counted(len(self.gateways), 'gateway')}",
+            *self._remarks,
+        ]
+        if self.unserved:
+            lines.append(f"unserved: {self._listed(self.unserved, 10)}")
+        return "\n".join([*lines, *self._weak_point_lines(), *self._advice_lines()])
+
+    def _called(self, name: Hashable) -> str:
+        return printable(f"{self._labels[name]} ({name})" if name in self._labels else name)
+
+    def _listed(self, names: list[Hashable], most: int) -> str:
+        return listed([self._labels.get(name, name) for name in names[:most]] + names[most:], most)
+
+    def _weak_point_lines(self) -> Iterator[str]:
+        count = len(self.weak_points)
+        yield f"weak points: {count:,}; the worst:" if count > _WORST_SHOWN else f"weak points: {count or 'none'}"
+        for (name, lost, _), names in zip(self.weak_points, self._cut_off, strict=False):
+            yield f"  {self._called(name)} cuts off {counted(lost, 'node')}: {self._listed(names, _LOST_SHOWN)}"
+
+    def _advice_lines(self) -> list[str]:
+        lines = [f"  {number}. {step}" for number, step in enumerate(advice_in_words(self), 1)]
+        return ["what to build next:", *lines] if lines else []
+
+
+def advice_in_words(audit: Audit) -> Iterator[str]:
+    """Each step with what it gains. First gateways are measured against no service at all."""
+    served, safe = (0, 0) if audit.new_gateways and not audit.gateways else (audit.served, audit.safe)
+    steps: list[NewGateway | NewLink] = [*audit.new_gateways, *audit.new_links]
+    for step in steps:
+        if isinstance(step, NewGateway):
+            what = f"a gateway at {audit._called(step.name)}"
+        else:
+            what = (
+                f"a link from {audit._called(step.a)} to {audit._called(step.b)}, {step.length:,.5g}{audit._unit} long"
+            )
+        gain = f"{step.served - served:+,} served, {step.safe - safe:+,} safe"
+        yield f"{what}: {gain} (then {step.served:,} and {step.safe:,})"
+        served, safe = step.served, step.safe

@@ -1,0 +1,228 @@
+"""What a picture or a map shows, whether of a plan, an audit or a verdict. Nothing here draws."""
+
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.auditing.findings import STANDINGS, Findings
+from mincds.kernels.hops import FAR
+from mincds.kernels.lists import NONE
+from mincds.model.audit import advice_in_words
+from mincds.model.graph import Array, Graph, edge_array, names_at
+from mincds.model.names import NameIndex, labels_of
+from mincds.model.result import Result
+from mincds.model.summary import labels_of_worst, summary_of
+from mincds.model.terms.request import Terms
+from mincds.model.text import counted, printable
+from mincds.plans.feasibility import likely_cause
+from mincds.plans.routing import Plan
+from mincds.plans.scope import beside, pieces_of
+from mincds.plans.sites import ROLES, roles
+from mincds.plans.verdict import Verdict, verdict_summary
+from mincds.plot.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, SKY, VERMILION, YELLOW
+
+_MOST_ISLANDS = 50
+
+
+class Look(NamedTuple):
+    """How a kind of node is marked. A mark without a fill is a ring round another."""
+
+    words: str
+    shape: str
+    size: float
+    fill: str | None
+    edge: str = "white"
+
+
+LOOKS = {  # from the bottom of the picture to the top
+    "candidate": Look("unused site", ".", 4, GREY, GREY),
+    "lone": Look("gateway without links", "^", 4, "#8FD0BE", "#8FD0BE"),
+    "served": Look("served node", "o", 5.5, "white", GREY),
+    "safe": Look("safe", "o", 7, BLUE),
+    "exposed": Look("exposed to one failure", "D", 6.5, ORANGE),
+    "relay": Look("relay", "o", 9, BLUE, BLUE),
+    "unserved": Look("without service", "v", 8, INK),
+    "gateway": Look("gateway", "^", 12, GREEN),
+    "required": Look("required", "s", 12, None, ORANGE),
+    "forbidden": Look("forbidden", "x", 6, None, VERMILION),
+    "weak": Look("single point of failure", "o", 15, None, VERMILION),
+    "added": Look("added relay", "P", 9, YELLOW, INK),
+    "removed": Look("removed relay", "D", 9, None, INK),
+    "fault": Look("at fault", "s", 17, None, PURPLE),
+}
+_KIND_OF = {"unreachable": "unserved", "optional": "candidate"}
+
+
+class Lines(NamedTuple):
+    """Links that are drawn alike."""
+
+    words: str
+    ends: Array
+    colour: str
+    width: float
+    is_dotted: bool = False
+
+
+class Place(NamedTuple):
+    """Something to decide, with the nodes that it is at and those that it concerns."""
+
+    words: str
+    at: list[int]
+    concerns: Array
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Arrays are by node. Each node has one kind, and any number of marks; both are keys of `LOOKS`."""
+
+    graph: Graph
+    summary: list[str]  # The first line is the headline.
+    kinds: dict[str, Array]
+    relays: Array
+    needs: Array
+    cuts_off: Array
+    marks: dict[str, Array] = field(default_factory=dict)
+    lines: list[Lines] = field(default_factory=list)
+    columns: dict[str, Array] = field(default_factory=dict)  # what the map tells of a node, where it is known
+    advice: list[Place] = field(default_factory=list)
+    faults: list[Place] = field(default_factory=list)
+    result: Result | None = None
+
+    @property
+    def islands(self) -> list[Place]:
+        """The connected groups of nodes without service, the largest first."""
+        piece = pieces_of(self.graph, self.kinds["unserved"])
+        sizes = np.bincount(piece[piece != NONE])
+        groups = (np.flatnonzero(piece == number) for number in np.argsort(-sizes, kind="stable")[:_MOST_ISLANDS])
+        labels = labels_of(self.graph)
+        names = ((nodes, printable((labels and labels[nodes[0]]) or self.graph.names[nodes[0]])) for nodes in groups)
+        return [
+            Place(name if len(nodes) == 1 else f"{name} and {len(nodes) - 1:,} more", [], nodes)
+            for nodes, name in names
+        ]
+
+    @property
+    def in_question(self) -> Array:
+        """The mask of the nodes at which there is something to decide."""
+        asks = (self.cuts_off > 0) | (
+            (np.diff(self.graph.indptr) > 0) & self.needs & ~self.kinds.get("safe", np.False_)
+        )
+        asks &= ~self.kinds["gateway"] | (self.cuts_off > 0)
+        for place in (*self.advice, *self.faults):
+            asks[place.at] = True
+        return asks
+
+
+def _kinds(graph: Graph, names: Iterable[str], place_of: Array) -> dict[str, Array]:
+    kinds = {_KIND_OF.get(name, name): place_of == place for place, name in enumerate(names)}
+    is_lone = kinds["gateway"] & (np.diff(graph.indptr) == 0) & (graph.edges > 0)
+    return kinds | {"gateway": kinds["gateway"] & ~is_lone, "lone": is_lone}
+
+
+def _masks(graph: Graph, **lists: Iterable[Hashable] | None) -> dict[str, Array]:
+    index = NameIndex(graph.names)
+    return {key: index.split(names or ())[0] for key, names in lists.items()}
+
+
+def of_result(graph: Graph, result: Result, plan_for: Callable[[Graph], Plan]) -> Scene:
+    """A plan with its routes; or, where there is none, the bare network with the reason."""
+    text = summary_of(result.to_dict(), labels_of_worst(graph, result.weak_points), likely_cause(graph, result))
+    summary = [line for line in text.split("\n") if not line.startswith(("backbone:", "method:"))]
+    marks = _masks(
+        graph, required=result.required, forbidden=result.forbidden, added=result.added, removed=result.removed
+    )
+    if not result.feasible:
+        nobody = np.zeros(graph.vertices, bool)
+        place_of = np.where(_masks(graph, own=result.gateways)["own"], 0, ROLES.index("unreachable"))
+        return Scene(graph, summary, _kinds(graph, ROLES, place_of), nobody, nobody, nobody * 0, marks, result=result)
+    plan = plan_for(graph)
+    served, avoidable = np.flatnonzero(plan.is_served), (point.name for point in result.weak_points if point.avoidable)
+    lines = [
+        Lines("link to its relay", np.column_stack([served, plan.server[served]]), SKY, 0.9),
+        Lines("spare link", plan.spare_links, BLUE, 1.6, is_dotted=True),
+        Lines("backbone", plan.tree_edges, BLUE, 2.6),
+    ]
+    columns = {"next": plan.next_hop, "backup": plan.backup, "hops": plan.hops, "load": plan.load} | _masks(
+        graph, avoidable=avoidable
+    )
+    kinds, marks["weak"] = _kinds(graph, ROLES, roles(plan, result)), plan.cuts_off > 0
+    return Scene(
+        graph, summary, kinds, plan.member, plan.scope.needs, plan.cuts_off, marks, lines, columns, result=result
+    )
+
+
+def of_audit(findings: Findings) -> Scene:
+    """A running network by standing, with its advice."""
+    graph, network, audit, (lost, is_avoidable) = findings.graph, findings.network, findings.audit, findings.weakness
+    ends = edge_array(graph)
+    served, _, *rest = (
+        line for line in audit.summary().split("\n") if not line.startswith((" ", "what", "weak", "unserved"))
+    )
+    return Scene(
+        graph,
+        [f"{served}; {audit.safe:,} safe, and {len(audit.exposed):,} exposed", *rest],
+        _kinds(graph, STANDINGS, findings.standing),
+        network.relays,
+        network.served,
+        lost,
+        {"weak": lost > 0},
+        [Lines("link that a node may need", ends[~network.gateways[ends].all(axis=1)], GREY, 1.1)],
+        {
+            "next": findings.next_hop,
+            "hops": np.where(network.hops < FAR, network.hops, NONE),
+            "avoidable": is_avoidable,
+        },
+        [
+            Place(words, step.nodes, step.gainers)
+            for words, step in zip(advice_in_words(audit), findings.steps, strict=True)
+        ],
+    )
+
+
+def of_verdict(terms: Terms, verdict: Verdict) -> Scene:
+    """A backbone that was checked, with what is wrong with it."""
+    graph, pieces = terms.graph, sorted(verdict.pieces, key=len)
+    gateways = set(names_at(graph, np.flatnonzero(terms.gateways)))
+    apart = [piece for piece in pieces if not gateways & set(piece)] if gateways else pieces[:-1]
+    wrong = {
+        "without a relay beside them": verdict.undominated,
+        "in a piece of the backbone that is cut off": [name for piece in apart for name in piece]
+        if verdict.split
+        else [],
+        "required, but no relay": verdict.missing_required,
+        "forbidden, but a relay": verdict.forbidden_used,
+        "with too few relays beside them": verdict.under_covered,
+        "beyond the hop limit": verdict.too_far,
+        "whose failure breaks the plan": verdict.failure,
+        "cut off by that failure": verdict.cut_off,
+    }
+    masks = {words: mask for words, mask in _masks(graph, **wrong).items() if mask.any()}
+    relays, left = _masks(graph, relays=(name for piece in pieces for name in piece), left=verdict.unreachable).values()
+    needs, ends, lost = ~terms.optional | terms.fixed, edge_array(graph), np.zeros(graph.vertices, int)
+    index = NameIndex(graph.names)
+    for point in verdict.weak_points:
+        lost[index.find(point.name)] = point.cuts_off
+    place_of = np.select([terms.gateways & relays, relays, needs & beside(graph, relays), ~needs & ~left], range(4), 4)
+    faults = [
+        Place(f"{counted(int(mask.sum()), 'node')} {words}", np.flatnonzero(mask).tolist(), np.flatnonzero(mask))
+        for words, mask in masks.items()
+    ]
+    first, *rest = verdict_summary(verdict, labels_of_worst(graph, verdict.weak_points)).split("\n")
+    return Scene(
+        graph,
+        [
+            first
+            if verdict.valid
+            else f"invalid: {'; '.join(place.words for place in faults) or 'it names unknown nodes'}",
+            *rest,
+        ],
+        _kinds(graph, ROLES, place_of),
+        relays,
+        needs,
+        lost,
+        {"weak": (lost > 0) & verdict.valid, "fault": np.any([np.zeros_like(relays), *masks.values()], axis=0)},
+        [Lines("backbone", ends[relays[ends].all(axis=1)], BLUE, 2.6)],
+        faults=faults,
+    )
