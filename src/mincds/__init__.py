@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from mincds import plot as plot
-    from mincds.api import audit, routes, solve, verify, write_result
+    from mincds.api import audit, routes, solve, tradeoff, verify, write_result
     from mincds.dropin import connected_dominating_set
     from mincds.errors import InputError, LimitError, MincdsError
     from mincds.experiments.batch import batch
@@ -40,12 +40,13 @@ __all__ = [
     "read_result",
     "routes",
     "solve",
+    "tradeoff",
     "verify",
     "write_result",
 ]
 
 _HOMES = {
-    **dict.fromkeys(("audit", "routes", "solve", "verify", "write_result"), "api"),
+    **dict.fromkeys(("audit", "routes", "solve", "tradeoff", "verify", "write_result"), "api"),
     **dict.fromkeys(("InputError", "LimitError", "MincdsError"), "errors"),
     "Audit": "model.audit",
     "Graph": "model.graph",

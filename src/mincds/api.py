@@ -15,9 +15,9 @@ from mincds.model.audit import Audit
 from mincds.model.graph import Graph, names_at
 from mincds.model.keywords import spelled_out
 from mincds.model.names import NameIndex, are_flags, mask_of, names_in
-from mincds.model.options import Assignment, Method, Options
+from mincds.model.options import Assignment, Method, Options, whole_number
 from mincds.model.reading import Source
-from mincds.model.result import Progress, Result
+from mincds.model.result import Interrupted, Progress, Result
 from mincds.model.terms.declaration import RoleOptions, TermOptions
 from mincds.model.terms.request import Terms, terms_of
 from mincds.model.text import counted, listed, notices, quoted
@@ -71,6 +71,7 @@ def solve(
         max_hops: the most links from a node to a gateway, or without gateways to any other node.
         failures: survive any 0, 1 or 2 nodes failing at once, as far as the network allows.
         cover: so many relays beside each other node, where it has so many neighbours that may relay.
+        budget: serve as much as can be served for at most this cost. `demand`, given as `cost` is, weighs the nodes.
         skip_unreachable: give up the nodes that no backbone can serve, in place of finding none.
         largest_component: solve only that one.
 
@@ -89,6 +90,49 @@ def solve(
     if cause := likely_cause(request.graph, result):
         notices.warning(f"most nodes go unserved; {cause}")
     return replace(result, reason=in_python(result.reason)) if result.reason else result
+
+
+@spelled_out
+def tradeoff(
+    graph: GraphLike,
+    *,
+    points: int = 20,
+    method: Method = "auto",
+    time_limit: float | None = None,
+    iterations: int | str | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    start: Backbone | None = None,
+    **terms: Unpack[TermOptions],
+) -> list[Result]:
+    """The curve of cost against service: at most `points` results of `solve` with a budget, rising in both.
+
+    The last serves all that can be served, or else is the best for `budget`. `time_limit` is for the whole list, and
+    `iterations` for each point. The other options are those of `solve`.
+
+    >>> [(plan.cost, plan.served) for plan in tradeoff([(1, 2), (2, 3), (3, 4)], gateways=1, iterations=100)]
+    [(1, 2), (2, 3), (3, 4)]
+    """
+    from mincds.solving.interrupts import Interrupts
+    from mincds.solving.tradeoff import curve
+
+    options, points = Options(method, time_limit, iterations, seed, workers), whole_number(points, "--points", 1)
+    request = terms_for_a_curve(graph_from(graph), terms)
+    with Interrupts.by_ctrl_c() as interrupts:
+        results = curve(request, options, points, start_for(start, request.graph), interrupts)
+    if interrupts.came:
+        raise Interrupted(results[-1])
+    if not results[-1].feasible:
+        raise InputError(results[-1].reason)
+    return results
+
+
+def terms_for_a_curve(graph: Graph, options: Mapping[str, object]) -> Terms:
+    """The checked terms, with a budget that suffices for anything unless one is given."""
+    if options.get("budget") is not None:
+        return terms_to_solve(graph, options)
+    terms = terms_to_solve(graph, {**options, "budget": 0})
+    return replace(terms, budget=2 * float(terms.cost.sum()))
 
 
 @spelled_out
@@ -111,7 +155,10 @@ def verified(graph: Graph, backbone: Backbone | None, options: Mapping[str, obje
     """The verdict, and the terms that it was checked against."""
     result = _result_in(backbone)
     terms = terms_of(graph, options, result)
-    return terms, verdict_on(terms, _names_in(backbone, terms.graph), result.unreachable if result else [])
+    if result and result.weighted and not terms.weighted and terms.budget is not None:
+        notices.warning("the budget is not checked, since the result has costs; give them again with --cost")
+        terms = replace(terms, budget=None)
+    return terms, verdict_on(terms, _names_in(backbone, terms.graph), result)
 
 
 @spelled_out
@@ -143,7 +190,7 @@ def audit(
 def audited(graph: Graph, relays: Backbone | None, wishes: Wishes, roles: Mapping[str, object]) -> Findings:
     """An audit as arrays. A result given as `relays` brings its roles, but those that it gave up are still in need."""
     result = _result_in(relays)
-    terms = terms_of(graph, roles, result and replace(result, unreachable=[], failures=0))
+    terms = terms_of(graph, roles, result and replace(result, unreachable=[], unserved=[], failures=0, budget=None))
     if relays is None:
         return findings_of(terms, None, wishes)
     running, gone = NameIndex.of(terms.graph).split(_names_in(relays, terms.graph))

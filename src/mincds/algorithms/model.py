@@ -10,6 +10,7 @@ from mincds.algorithms.constraints.together import Constraints
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.reductions import Reduction
 from mincds.algorithms.run import Run
+from mincds.algorithms.search.trade import traded
 from mincds.kernels.lists import NONE, Lists, first_items, inverse, make_lists, selected
 from mincds.model.graph import Array
 
@@ -92,6 +93,22 @@ class Model:
             return self.instance.pruned(solution)
         own = self.constraints.reduction
         return self.constraints.pruned(own.expanded(solution))[own.vertices]
+
+    @property
+    def has_weak_bounds(self) -> bool:
+        """Whether the gap that our bounds leave says little of whether SCIP would close it."""
+        return self.constraints is not None
+
+    def objective(self, solution: Array) -> tuple[float, ...]:
+        """What is to be low."""
+        return (self.instance.cost_of(solution),)
+
+    def combined(self, solution: Array, best: Array) -> Array:
+        """A solution no worse than either. Trading regions could break a constraint, so there it trades components."""
+        if self.constraints is None:
+            return traded(self.instance, solution, best)
+        saving = np.bincount(self.instance.component, self.instance.cost * (best.astype(float) - solution))
+        return np.where(saving[self.instance.component] > 0, solution, best)
 
     def offer(self, solution: Array) -> None:
         """Gives the run a solution, which it keeps if it is cheaper."""

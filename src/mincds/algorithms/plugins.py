@@ -1,8 +1,13 @@
-"""The one place that names the constraints, searches and bounds. The solver takes each list in its order."""
+"""The one place that names the constraints, searches, bounds and proofs. The solver takes each list in its order."""
 
+import pkgutil
 from collections.abc import Callable
+from typing import NamedTuple
 
 from mincds.algorithms.bounds.tighten import TimeShare, by_constraints_lp, by_covering_lp, by_dual_ascent, by_tree_lp
+from mincds.algorithms.budget.bound import by_service_lp
+from mincds.algorithms.budget.model import BudgetModel
+from mincds.algorithms.budget.searches import BranchRegrower, PrizeAnnealer
 from mincds.algorithms.constraints.constraint import Constraint
 from mincds.algorithms.constraints.cover import Cover
 from mincds.algorithms.constraints.failures import Failures
@@ -17,18 +22,36 @@ from mincds.algorithms.search.regrowth import Regrower
 from mincds.algorithms.search.restarts import Restarter
 from mincds.algorithms.search.searcher import Searcher
 from mincds.algorithms.search.swap_annealer import SwapAnnealer
+from mincds.kernels.clock import clock
 
 CONSTRAINTS: list[type[Constraint]] = [Cover, Hops, Failures]
-SEARCHES: list[type[Searcher]] = [
-    Regrower,
-    Annealer,
-    Restarter,
-    FocusedSearch,
-    LevelAnnealer,
-    SwapAnnealer,
-    RuinAndRecreate,
-]
-BOUNDS: list[Callable[[Model, TimeShare], None]] = [by_dual_ascent, by_covering_lp, by_tree_lp, by_constraints_lp]
+
+
+class Plugins(NamedTuple):
+    """What works on one kind of model. Proofs are named as 'module.function', since SCIP is slow to import."""
+
+    searches: list[type[Searcher]]
+    bounds: list[Callable[[Model, TimeShare], None]]
+    proofs: list[str]
+
+
+FOR_COST = Plugins(
+    [Regrower, Annealer, Restarter, FocusedSearch, LevelAnnealer, SwapAnnealer, RuinAndRecreate],
+    [by_dual_ascent, by_covering_lp, by_tree_lp, by_constraints_lp],
+    ["exact.proof.by_branch_and_cut"],
+)
+FOR_SERVICE = Plugins([PrizeAnnealer, BranchRegrower], [by_service_lp], ["budget.proof.by_branch_and_cut"])
+
+
+def suited_to(model: Model) -> Plugins:
+    """The plug-ins for the model's objective."""
+    return FOR_SERVICE if isinstance(model, BudgetModel) else FOR_COST
+
+
+def proof_named(name: str) -> Callable[[Model, int, float, bool], None]:
+    """Imports a proof. It is given one component, a seed, the time to end at, and whether it must be brief."""
+    with clock.stopped():
+        return pkgutil.resolve_name(f"mincds.algorithms.{name}")
 
 
 def constraints_of(problem: Problem) -> tuple[type[Constraint], ...]:

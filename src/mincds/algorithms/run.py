@@ -38,6 +38,7 @@ class Run:
         self.front: list[list[int]] | None = None
         self.first_feasible: int | None = None
         self.time_limit = math.inf if time_limit is None else time_limit
+        self.reason: str | None = None  # why there is no backbone
         self.fewest_added: int | None = None
         self.waits_for_the_end = False  # for an algorithm whose answer is more than its best backbone
         self.stop_requested = False
@@ -133,7 +134,7 @@ class Run:
                 self._report()
 
     def delegate(self, problem: Problem, report: Callable[["Run"], None]) -> "Run":
-        """A run on the same graph and clock with other terms. `report` passes each change on until this one closes."""
+        """A run on the same clock with other terms. `report` passes each change on until this one closes."""
         return _Delegate(self, problem, report)
 
     def adopt(self, answer: Array) -> None:
@@ -186,6 +187,7 @@ class _Delegate(Run):
         return self.stop_requested or self._principal.is_stopped
 
     def count(self, iterations: int) -> None:
+        super().count(iterations)
         self._principal.count(iterations)
 
     def _report(self) -> None:

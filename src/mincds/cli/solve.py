@@ -87,7 +87,9 @@ def _show(run: "Run", bar: Bar) -> None:
     shares = [run.seconds / run.time_limit] if 0 < run.time_limit < math.inf else []
     shares += [run.iterations / run.planned_iterations] if run.planned_iterations else []
     words = "no backbone yet"
-    if run.history:
+    if run.history and hasattr(run, "served_bound"):
+        words = "serves {served:,.8g}, bound {served_bound:,.8g}".format(**vars(run))
+    elif run.history:
         words = f"best {amount(run.history[-1].cost)}, bound {amount(run.history[-1].lower_bound)}"
     bar(min(max(shares), 0.999) if shares else None, words)
 

@@ -64,7 +64,7 @@ def batch(
     seeds, workers = whole_number(seeds, "--seeds", 1), Options(workers=workers).workers
     files = graph_files(graphs, folder)
     with contextlib.closing(_pool(workers, scheduler)) as pool, claimed(folder):
-        store = Store(folder)
+        store = Store(folder, "budget" in recipe.record)
         paths = _enter(store, recipe, files, seeds)
         keys = [Key(graph, method, seed) for graph in paths for method in recipe.methods for seed in range(seeds)]
         dispatch = Dispatch(pool, store, len(keys), store.pending(keys), progress)

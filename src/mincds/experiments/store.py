@@ -23,6 +23,7 @@ from mincds.model.text import printable
 Row = dict[str, Any]
 _FROM_RESULT = ("feasible", "size", "cost", "lower_bound", "optimal", "iterations", "first_feasible", "seconds")
 COLUMNS = (*Key._fields, *_FROM_RESULT, "vertices", "edges", "result", "version", "error")
+SERVICE_COLUMNS = ("served", "served_bound")  # only under a budget, so that other folders keep their shape
 _TEXT_COLUMNS = ("graph", "method", "result", "version", "error")
 
 
@@ -68,9 +69,9 @@ def _cell(value: Any) -> str:
     return "" if value is None else spreadsheet_cell(printable(value)) if isinstance(value, str) else json.dumps(value)
 
 
-def _parsed(line: str) -> Row | None:
+def _parsed(line: str, columns: Sequence[str]) -> Row | None:
     try:
-        cells = zip(COLUMNS, next(csv.reader([line])), strict=True)
+        cells = zip(columns, next(csv.reader([line])), strict=True)
         row = {
             key: (name_in_cell(cell) if key in _TEXT_COLUMNS else json.loads(cell)) if cell else None
             for key, cell in cells
@@ -80,13 +81,14 @@ def _parsed(line: str) -> Row | None:
     return row if row["result"] or row["error"] else None
 
 
-def _row(key: Key, outcome: Outcome) -> Row:
-    row = dict.fromkeys(COLUMNS) | key._asdict() | {"feasible": False, "version": mincds.__version__}
+def _row(key: Key, outcome: Outcome, columns: Sequence[str]) -> Row:
+    row = dict.fromkeys(columns) | key._asdict() | {"feasible": False, "version": mincds.__version__}
     if outcome.result is None:
         return row | {"error": printable(outcome.error)}
     record = json.loads(outcome.result)
-    row |= {column: record[column] for column in _FROM_RESULT} | {"seconds": round(record["seconds"], 6)}
+    row |= {column: record[column] for column in (*_FROM_RESULT, *SERVICE_COLUMNS) if column in columns}
     return row | {
+        "seconds": round(record["seconds"], 6),
         "vertices": record["graph"]["vertices"],
         "edges": record["graph"]["edges"],
         "result": result_path(key),
@@ -96,10 +98,12 @@ def _row(key: Key, outcome: Outcome) -> Row:
 class Store:
     """The folder of a batch: its results, and the table of runs."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, has_budget: bool) -> None:
         self.folder, self.table = folder, folder / "runs.csv"
+        self.columns = COLUMNS + SERVICE_COLUMNS if has_budget else COLUMNS
         lines = self.table.read_text("utf-8", "replace").split("\n")[1:-1] if self.table.exists() else []
-        self.rows = {Key(row["graph"], row["method"], row["seed"]): row for row in map(_parsed, lines) if row}
+        rows = (_parsed(line, self.columns) for line in lines)
+        self.rows = {Key(row["graph"], row["method"], row["seed"]): row for row in rows if row}
 
     def pending(self, keys: Iterable[Key]) -> list[Key]:
         """Mends the table, and returns the runs still to do. Those that failed are tried again."""
@@ -107,7 +111,7 @@ class Store:
         for key in left:
             self.rows.pop(key, None)
         with replacing(self.table) as stream:
-            stream.write(csv_text(self.rows.values(), COLUMNS))
+            stream.write(csv_text(self.rows.values(), self.columns))
         for leftover in self.folder.glob("results/*/.*.part"):
             leftover.unlink()
         return left
@@ -120,21 +124,21 @@ class Store:
         path = self.folder / result_path(key)
         try:
             if key not in self.rows or self.rows[key]["error"]:
-                self.rows[key] = _row(key, Outcome(path.read_text("utf-8")))
+                self.rows[key] = _row(key, Outcome(path.read_text("utf-8")), self.columns)
             return path.stat().st_size > 0
         except (OSError, ValueError, KeyError, TypeError):
             return False
 
     def record(self, key: Key, outcome: Outcome) -> None:
         """Keeps the outcome of one run."""
-        row, path = _row(key, outcome), self.folder / result_path(key)
+        row, path = _row(key, outcome, self.columns), self.folder / result_path(key)
         try:
             if outcome.result is not None:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with replacing(path, durable=False) as stream:
                     stream.write(outcome.result + "\n")
             with self.table.open("ab") as table:
-                table.write(csv_text([row], COLUMNS, with_header=False).encode())
+                table.write(csv_text([row], self.columns, with_header=False).encode())
         except OSError as error:
             raise write_error(self.table, error) from None
         self.rows[key] = row

@@ -2,6 +2,7 @@
 
 import statistics
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -42,10 +43,8 @@ class BatchReport:
     def summary(self) -> str:
         """A table for people to read."""
         groups = _groups(self.runs)
-        table = [
-            list(_SHOWN_COLUMNS),
-            *([_shown(group[key]) for key in _SHOWN_COLUMNS] for group in groups[:_SHOWN_ROWS]),
-        ]
+        columns = _fitted(_SHOWN_COLUMNS, self.runs)
+        table = [columns, *([_shown(group[key]) for key in columns] for group in groups[:_SHOWN_ROWS])]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
         more = [f"and {len(groups) - _SHOWN_ROWS:,} more in summary.csv"] * (len(groups) > _SHOWN_ROWS)
@@ -55,7 +54,16 @@ class BatchReport:
 def write_summary(folder: Path, runs: list[Row]) -> None:
     """Writes the summary into the batch's folder."""
     with replacing(folder / "summary.csv") as stream:
-        stream.write(csv_text(_groups(runs), _COLUMNS))
+        stream.write(csv_text(_groups(runs), _fitted(_COLUMNS, runs)))
+
+
+def _fitted(columns: Sequence[str], runs: list[Row]) -> list[str]:
+    """Under a budget, the bound on service takes the place of that on cost."""
+    return (
+        ["served_bound" if key == "lower_bound" and "served" in runs[0] else key for key in columns]
+        if runs
+        else [*columns]
+    )
 
 
 def _shown(value: Any) -> str:
@@ -70,16 +78,19 @@ def _groups(runs: list[Row]) -> list[Row]:
 
 
 def _figures(rows: list[Row]) -> Row:
-    """Best, mean and spread are of the cost, which is the size when there are no costs."""
-    costs, ended = [row["cost"] for row in rows if row["feasible"]], [row for row in rows if not row["error"]]
+    """Best, mean and spread are of the cost, which is the size when there are no costs; under a budget, of service."""
+    key, bound, best, worst = (
+        ("served", "served_bound", max, min) if "served" in rows[0] else ("cost", "lower_bound", min, max)
+    )
+    values, ended = [row[key] for row in rows if row["feasible"]], [row for row in rows if not row["error"]]
     return {
         "runs": len(rows),
         "failed": len(rows) - len(ended),
-        "share_feasible": len(costs) / len(rows),
-        "best": min(costs, default=None),
-        "mean": statistics.fmean(costs) if costs else None,
-        "stdev": statistics.stdev(costs) if len(costs) > 1 else None,
-        "worst": max(costs, default=None),
-        "lower_bound": max((row["lower_bound"] for row in ended), default=None),
+        "share_feasible": len(values) / len(rows),
+        "best": best(values, default=None),
+        "mean": statistics.fmean(values) if values else None,
+        "stdev": statistics.stdev(values) if len(values) > 1 else None,
+        "worst": worst(values, default=None),
+        bound: worst((row[bound] for row in ended if row[bound] is not None), default=None),
         "mean_seconds": round(statistics.fmean(row["seconds"] for row in ended), 6) if ended else None,
     }

@@ -86,3 +86,18 @@ def _search(graph: Lists, frontier: Frontier, cost: Array, start: int, end: int)
     lower(frontier, start, 0.0, NONE)
     while frontier.size[0] and frontier.parent[end] == NONE:
         relax(graph, frontier, pop_nearest(frontier), cost)
+
+
+def path_costs(graph: Lists, cost: Array, sources: Array) -> Array:
+    """By vertex: the cost of a cheapest path from any source, with its own cost and without the source's."""
+    frontier = new_frontier(len(cost))
+    _settle_all(graph, frontier, cost, sources)
+    return frontier.distance
+
+
+@kernel
+def _settle_all(graph: Lists, frontier: Frontier, cost: Array, sources: Array) -> None:
+    for source in sources:
+        lower(frontier, source, 0.0, NONE)
+    while frontier.size[0]:
+        relax(graph, frontier, pop_nearest(frontier), cost)

@@ -12,7 +12,7 @@ from mincds.model.terms.declaration import NAME_KEYS
 from mincds.model.text import quoted
 
 FORMAT_VERSION = 1
-_LISTS_OF_NAMES = ("backbone", "critical", "added", "removed", "unreachable", "apart", *NAME_KEYS)
+_LISTS_OF_NAMES = ("backbone", "critical", "added", "removed", "unreachable", "unserved", "apart", *NAME_KEYS)
 
 
 class Progress(NamedTuple):
@@ -21,7 +21,7 @@ class Progress(NamedTuple):
     seconds: float
     size: int
     cost: float
-    lower_bound: float
+    lower_bound: float  # 0 under a budget
 
 
 class WeakPoint(NamedTuple):
@@ -46,7 +46,7 @@ class Result:
     backbone: list[Hashable] | None = field(repr=False)
     size: int | None
     cost: float | None
-    lower_bound: float
+    lower_bound: float | None
     optimal: bool
     front: list[list[int]] | None = field(default=None, repr=False)
     first_feasible: int | None = None
@@ -70,6 +70,11 @@ class Result:
     hops: dict[str, float] | None = field(default=None, repr=False)
     fewest_added: int | None = field(default=None, repr=False)
     apart: list[Hashable] = field(default_factory=list, repr=False)
+    budget: float | None = field(default=None, repr=False)
+    unserved: list[Hashable] = field(default_factory=list, repr=False)
+    served: float | None = field(default=None, repr=False)
+    served_bound: float | None = field(default=None, repr=False)
+    total_demand: float | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object. A name that is neither text nor an integer appears as its text."""

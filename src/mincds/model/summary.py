@@ -48,24 +48,30 @@ def headline(result: Record) -> str:
     """The relays, whom they serve, and how far that may be from the best."""
     if result["cost"] is None:
         return result["reason"] or "no backbone found"
-    size, gateways, in_need, left = (
-        result["size"],
-        len(result["gateways"]),
-        nodes_in_need(result),
-        len(result["unreachable"]),
-    )
+    size, gateways, in_need = result["size"], len(result["gateways"]), nodes_in_need(result)
+    left = len(result["unserved"] or result["unreachable"])
     text = counted(size, "relay") + (
         f" ({counted(gateways, 'gateway')}, {size - gateways:,} chosen)" if gateways else ""
     )
     text += f" {'serves' if size == 1 else 'serve'} "
     text += f"{in_need - left:,} of " if left else "all " if in_need > 1 else ""
     text += counted(in_need, "node") + (" of the largest component" if result["largest_component"] else "")
-    text += f", at a cost of {amount(result['cost'])}" if result["weighted"] else ""
+    if result["budget"] is not None:
+        if (result["served"], result["total_demand"]) != (in_need - left, in_need):
+            text += f" and a demand of {amount(result['served'])} of {amount(result['total_demand'])}"
+        text += f", for {amount(result['cost'])} of a budget of {amount(result['budget'])}"
+    elif result["weighted"]:
+        text += f", at a cost of {amount(result['cost'])}"
     text += f", leaving {left:,} without service" if left else ""
     return f"{text}; {_proof(result)}"
 
 
 def _proof(result: Record) -> str:
+    if result["budget"] is not None:
+        if result["optimal"]:
+            return "no plan within the budget serves more"
+        most = result["served_bound"]
+        return f"no plan within the budget serves more than {amount(most)} ({_gap(result['served'], most)})"
     cost, bound, whom = result["cost"], result["lower_bound"], " for those served" if result["unreachable"] else ""
     if (fewest := result["fewest_added"]) is not None:
         added = len(result["added"])
@@ -74,8 +80,13 @@ def _proof(result: Record) -> str:
         )
     if result["optimal"]:
         return f"no backbone{whom} is {'cheaper' if result['weighted'] else 'smaller'}" if whom else "optimal"
-    floor, gap = "costs less than" if result["weighted"] else "has fewer than", 100 * (cost - bound) / cost
-    return f"no backbone{whom} {floor} {amount(bound)} (gap {gap:.{1 if gap >= 0.1 else 3}f} %)"
+    floor = "costs less than" if result["weighted"] else "has fewer than"
+    return f"no backbone{whom} {floor} {amount(bound)} ({_gap(bound, cost)})"
+
+
+def _gap(low: float, high: float) -> str:
+    percent = 100 * (high - low) / high
+    return f"gap {percent:.{1 if percent >= 0.1 else 3}f} %"
 
 
 def _terms(result: Record) -> list[str]:
@@ -96,6 +107,7 @@ def _service(result: Record, labels: Labels) -> Iterator[str]:
             yield f"{label} ({len(result[label]):,}): {listed(result[label], _NAMES_SHOWN) or 'none'}"
     for key, label in (
         ("unreachable", "unreachable, and left without service"),
+        ("unserved", "without service"),
         ("apart", "cut off from the main network"),
     ):
         if result[key]:
@@ -105,12 +117,14 @@ def _service(result: Record, labels: Labels) -> Iterator[str]:
             "a gateway" if result["gateways"] else "the root", **result["hops"]
         )
     if result["weak_points"] or not result["critical"]:  # A result of the first release has no weak points on record.
-        yield from weak_point_lines(result["weak_points"], result["size"], labels)
+        yield from weak_point_lines(result["weak_points"], result["size"], labels, result["budget"] is not None)
     if critical := result["critical"]:
         yield f"bottlenecks of the network itself, which no backbone avoids ({len(critical):,}): {listed(critical)}"
 
 
-def weak_point_lines(weak_points: Sequence[Sequence[Any]], relays: int, labels: Labels = ()) -> list[str]:
+def weak_point_lines(
+    weak_points: Sequence[Sequence[Any]], relays: int, labels: Labels = (), has_budget: bool = False
+) -> list[str]:
     """The lines of a summary that tell of single points of failure."""
     if not weak_points:
         return ["single points of failure: none"]
@@ -119,9 +133,8 @@ def weak_point_lines(weak_points: Sequence[Sequence[Any]], relays: int, labels: 
         printable(f"{name} ({label})" if label and label != name else name) + f" cuts off {counted(count, 'node')}"
         for (name, count, _), label in zip(weak_points[:_WORST_SHOWN], chain(labels, repeat(None)), strict=False)
     )
-    remedy = (
-        f"--failures 1 would remove or ease {avoidable:,} of them" if avoidable else "only new links can remove them"
-    )
+    cure = "more relays" if has_budget else "--failures 1"
+    remedy = f"{cure} would remove or ease {avoidable:,} of them" if avoidable else "only new links can remove them"
     return [
         f"single points of failure: {len(weak_points):,} of {counted(relays, 'relay')}; {remedy}",
         f"  the worst: {worst}",

@@ -42,7 +42,7 @@ def likely_cause(graph: Graph, result: Result) -> str | None:
     """A line that says why most of the nodes in need are unreachable, if they are."""
     if 2 * len(result.unreachable) <= nodes_in_need(vars(result)):
         return None
-    return cause_of_hopelessness(scope_of(terms_of(graph, {}, replace(result, unreachable=[]))))
+    return cause_of_hopelessness(scope_of(terms_of(graph, {}, replace(result, unreachable=[], unserved=[]))))
 
 
 def cause_of_hopelessness(scope: Scope) -> str:

@@ -18,7 +18,7 @@ ROLES = ("gateway", "relay", "served", "candidate", "unreachable")  # A candidat
 
 def roles(plan: Plan, result: Result) -> Array:
     """By vertex: a place in `ROLES`."""
-    unreachable = NameIndex(plan.graph.names).split(result.unreachable)[0]
+    unreachable = NameIndex(plan.graph.names).split([*result.unreachable, *result.unserved])[0]
     return np.select([plan.scope.terms.gateways, plan.member, plan.is_served, ~unreachable], range(4), 4)
 
 

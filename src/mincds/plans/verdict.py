@@ -1,19 +1,22 @@
 """What `verify` answers, under the user's names."""
 
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from mincds.kernels.hops import FAR
 from mincds.model.graph import Array, names_at
 from mincds.model.names import NameIndex
-from mincds.model.result import WeakPoint
+from mincds.model.result import Result, WeakPoint
 from mincds.model.summary import Labels, weak_point_lines
 from mincds.model.terms.request import Terms
 from mincds.model.text import amount, counted, listed
+from mincds.model.units import exact_sum
 from mincds.plans.feasibility import feasible_scope
 from mincds.plans.scope import pieces_of
+from mincds.plans.service import demand_of, excusing, unserved_by
 from mincds.plans.verification import faults_of
 from mincds.plans.weak_points import weak_points
 
@@ -39,6 +42,10 @@ class Verdict:
     cut_off: list[Hashable]
     unreachable: list[Hashable]
     weak_points: list[WeakPoint] = field(repr=False)
+    budget: float | None = None
+    over_budget: bool = False
+    unserved: list[Hashable] = field(default_factory=list)
+    served: float | None = None
 
     def __bool__(self) -> bool:
         return self.valid
@@ -54,6 +61,12 @@ def verdict_summary(verdict: Verdict, labels: Labels = ()) -> str:
     lines = [f"valid: a backbone of {counted(verdict.size, 'relay')}{cost}"] if verdict.valid else _fault_lines(verdict)
     if unreachable := verdict.unreachable:
         lines.append(f"unreachable, and left without service ({len(unreachable):,}): {listed(unreachable)}")
+    if verdict.budget is not None and verdict.served is not None:
+        within = f"{'over' if verdict.over_budget else 'within'} the budget of {amount(verdict.budget)}"
+        lines.append(f"it costs {amount(verdict.cost)}, {within}, and meets a demand of {amount(verdict.served)}")
+    if verdict.unserved:
+        lines[0] += f", leaving {counted(len(verdict.unserved), 'node')} without service" if verdict.valid else ""
+        lines.append(f"without service ({len(verdict.unserved):,}): {listed(verdict.unserved)}")
     if verdict.valid or verdict.weak_points:
         lines += weak_point_lines(verdict.weak_points, verdict.size, labels)
     return "\n".join(lines)
@@ -80,10 +93,18 @@ def _fault_lines(verdict: Verdict) -> list[str]:
     return lines
 
 
-def verdict_on(terms: Terms, backbone: Iterable[Hashable], given_up: list[Hashable]) -> Verdict:
-    """Checks a backbone. `given_up` are the nodes that the run which made the backbone left without service."""
-    graph, scope = terms.graph, feasible_scope(terms)[0]
-    chosen, unknown = NameIndex.of(graph).split(backbone)
+def verdict_on(terms: Terms, backbone: Iterable[Hashable], earlier: Result | None) -> Verdict:
+    """Checks a backbone. Under a budget, any node may go without, unless its `earlier` result claims to serve it."""
+    graph, (chosen, unknown) = terms.graph, NameIndex.of(terms.graph).split(backbone)
+    cost, service = exact_sum(terms.cost[chosen]), dict[str, Any]()
+    if terms.budget is not None:
+        declared = NameIndex.of(graph).split(earlier.unserved if earlier else ())[0]
+        asked = replace(terms, optional=terms.optional & ~declared)
+        unserved, is_over = unserved_by(asked, chosen), cost > terms.budget
+        service = {"budget": terms.budget, "over_budget": is_over, "served": demand_of(asked, unserved)}
+        service["unserved"] = names_at(graph, np.flatnonzero(unserved))
+        terms = terms if earlier and earlier.budget is not None else excusing(terms, unserved)
+    scope, given_up = feasible_scope(terms)[0], earlier.unreachable if earlier else []
     faults = faults_of(scope, chosen)
 
     def named(mask: Array) -> list[Hashable]:
@@ -96,9 +117,9 @@ def verdict_on(terms: Terms, backbone: Iterable[Hashable], given_up: list[Hashab
         pieces[piece].append(name)
     served = scope.needs & (scope.gateway_hops(chosen) < FAR if scope.has_gateways else ~faults.undominated)
     return Verdict(
-        valid=not unknown and not faults.any(),
+        valid=not (unknown or faults.any() or service.get("over_budget")),
         size=int(chosen.sum()),
-        cost=float(terms.cost[chosen].sum()),
+        cost=cost,
         undominated=named(faults.undominated),
         pieces=pieces,
         split=bool(faults.strays.any()),
@@ -111,4 +132,5 @@ def verdict_on(terms: Terms, backbone: Iterable[Hashable], given_up: list[Hashab
         cut_off=names_at(graph, faults.cut_off),
         unreachable=named(scope.skipped | (NameIndex.of(graph).split(given_up)[0] & ~scope.needs)),
         weak_points=weak_points(scope, chosen, relays, served if faults.any() else None),
+        **service,
     )

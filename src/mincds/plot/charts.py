@@ -1,11 +1,16 @@
 """How a run went: size over time, or the Pareto front."""
 
+from pathlib import Path
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mincds.errors import InputError
 from mincds.model.result import Result
+from mincds.model.summary import nodes_in_need
+from mincds.model.text import amount
 from mincds.plot import style
 
 
@@ -50,3 +55,32 @@ def front(result: Result, ax: Axes | None = None) -> Axes:
         axis.set_major_locator(MaxNLocator(6, integer=True))
     style.finish_chart(ax, f"Pareto front ({result.method})", "size", "f1 = p + q")
     return ax
+
+
+def save_curve(results: list[Result], path: Path) -> None:
+    """Draws service against cost, with the bound for each budget beside it."""
+    figure, last = Figure((7.5, 4.8), layout="constrained"), results[-1]
+    ax, total = figure.add_subplot(), last.total_demand or 0
+    cost, served, budget, bound = np.array(
+        [(one.cost, one.served, one.budget, one.served_bound) for one in results], float
+    ).T
+    ax.axhline(total, color=style.GREY, linewidth=0.8, label=f"all in need: {amount(total)}")
+    ax.plot(
+        budget,
+        bound,
+        "_",
+        color=style.VERMILION,
+        markersize=12,
+        markeredgewidth=2,
+        label="the most that any plan serves",
+    )
+    ax.step(cost, served, "o-", where="post", color=style.BLUE, markersize=5, label="best plan found")
+    for number, point in enumerate(zip(cost, served, strict=True), 1):
+        ax.annotate(str(number), point, (4, -11), textcoords="offset points", fontsize=7, color=style.BLUE)
+    ax.set(xlim=(0, None), ylim=(0, None))
+    ax.xaxis.set_major_locator(MaxNLocator(integer=not last.weighted))
+    title = f"Serving {amount(served[-1])} of {amount(total)} costs {amount(cost[-1])}"
+    is_count = total == nodes_in_need(vars(last))
+    style.finish_chart(ax, title, "cost" if last.weighted else "relays", "nodes served" if is_count else "demand met")
+    ax.legend(frameon=False, fontsize=9, loc="lower right")
+    style.save(figure, path)

@@ -68,7 +68,7 @@ def _charts(result: Result | None) -> Iterator[Callable[[Axes], object]]:
     """The size over time is left out if it never changed."""
     if result is not None and result.front:
         yield partial(charts.front, result)
-    elif result is not None and len({progress.cost for progress in result.history}) > 1:
+    elif result is not None and result.budget is None and len({progress.cost for progress in result.history}) > 1:
         yield partial(charts.history, result)
 
 

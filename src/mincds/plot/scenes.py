@@ -199,7 +199,9 @@ def of_verdict(terms: Terms, verdict: Verdict) -> Scene:
         "cut off by that failure": verdict.cut_off,
     }
     masks = {words: mask for words, mask in _masks(graph, **wrong).items() if mask.any()}
-    relays, left = _masks(graph, relays=(name for piece in pieces for name in piece), left=verdict.unreachable).values()
+    relays, left = _masks(
+        graph, relays=(name for piece in pieces for name in piece), left=[*verdict.unreachable, *verdict.unserved]
+    ).values()
     needs, ends, lost = ~terms.optional | terms.fixed, edge_array(graph), np.zeros(graph.vertices, int)
     index = NameIndex(graph.names)
     for point in verdict.weak_points:
@@ -209,13 +211,12 @@ def of_verdict(terms: Terms, verdict: Verdict) -> Scene:
         Place(f"{counted(int(mask.sum()), 'node')} {words}", np.flatnonzero(mask).tolist(), np.flatnonzero(mask))
         for words, mask in masks.items()
     ]
+    otherwise = "it is over the budget" if verdict.over_budget else "it names unknown nodes"
     first, *rest = verdict_summary(verdict, labels_of_worst(graph, verdict.weak_points)).split("\n")
     return Scene(
         graph,
         [
-            first
-            if verdict.valid
-            else f"invalid: {'; '.join(place.words for place in faults) or 'it names unknown nodes'}",
+            first if verdict.valid else f"invalid: {'; '.join(place.words for place in faults) or otherwise}",
             *rest,
         ],
         _kinds(graph, ROLES, place_of),

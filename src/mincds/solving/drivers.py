@@ -1,13 +1,19 @@
 """`auto` and `exact`, each as a list of steps on one model."""
 
+import contextlib
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from mincds.algorithms.bounds.cheap import cheap_bounds
+from mincds.algorithms.budget.growth import offer_fitted
+from mincds.algorithms.budget.model import BudgetModel
+from mincds.algorithms.budget.problem import BudgetRun
 from mincds.algorithms.instance import SPARSE_LINKS
 from mincds.algorithms.model import Model
-from mincds.algorithms.run import Run
+from mincds.algorithms.run import Run, Stopped
 from mincds.algorithms.search.pace import sweep_seconds
 from mincds.model.graph import Array
 from mincds.solving import tuning
@@ -16,12 +22,23 @@ from mincds.solving.steps import Effort, construct, prove, raise_bounds, reduce,
 
 def solve_auto(run: Run, effort: Effort, earlier: Array | None) -> None:
     """The default method: a first answer, reductions and bounds, then mostly search."""
-    _take_steps(run, effort, earlier, _solve_relaxation, raise_bounds, _try_a_proof, search, _try_a_brief_proof)
+    _take_steps(
+        run, effort, earlier, _serve_all, _solve_relaxation, raise_bounds, _try_a_proof, search, _try_a_brief_proof
+    )
 
 
 def solve_exactly(run: Run, effort: Effort, earlier: Array | None) -> None:
     """The same start, a shorter search, and then a proof of each component that is still open."""
-    _take_steps(run, effort, earlier, _solve_relaxation, raise_bounds, _search_for_an_incumbent, prove)
+    _take_steps(
+        run,
+        effort,
+        earlier,
+        partial(_serve_all, driver=solve_exactly),
+        _solve_relaxation,
+        raise_bounds,
+        _search_for_an_incumbent,
+        prove,
+    )
 
 
 def _take_steps(run: Run, effort: Effort, earlier: Array | None, *steps: Callable[[Model, Effort], None]) -> None:
@@ -31,6 +48,38 @@ def _take_steps(run: Run, effort: Effort, earlier: Array | None, *steps: Callabl
         for step in steps:
             if not run.is_finished:
                 step(model, effort)
+
+
+def _serve_all(model: Model, effort: Effort, driver: Callable[[Run, Effort, Array | None], None] = solve_auto) -> None:
+    """Where a budget may suffice for everyone, solves the problem without it."""
+    run = model.run
+    if not isinstance(run, BudgetRun) or (problem := run.problem.for_all) is None or run.memory:
+        return
+    budget = run.problem.budget
+
+    def pass_on(whole: Run) -> None:
+        assert whole.answer is not None
+        run.offer(run.problem.taken_from(problem, whole.answer))
+        whole.stop_requested = whole.lower_bound > budget or whole.history[-1].cost > tuning.HOPELESS_EXCESS * budget
+
+    whole = run.delegate(problem, pass_on)
+    whole.prove(cheap_bounds(problem))
+    with contextlib.suppress(Stopped):
+        construct(whole, None)
+    run.poll()
+    fits_at_once = whole.history[-1].cost <= budget
+    whole.time_limit = run.after(1 if fits_at_once else tuning.SERVE_ALL_SHARE)
+    with contextlib.suppress(Stopped):
+        if not whole.is_finished:
+            driver(whole, effort, None)
+    run.poll()
+    if whole.history[-1].cost <= budget and run.is_proven:
+        whole.time_limit = run.time_limit
+        if not (fits_at_once or whole.is_finished) and effort.is_clocked(run):
+            driver(whole, effort, whole.best)
+        run.is_cheapest = True  # or as cheap as this method gets it
+    elif isinstance(model, BudgetModel) and whole.answer is not None:
+        offer_fitted(model, run.problem.taken_from(problem, whole.answer))
 
 
 def _solve_relaxation(model: Model, effort: Effort) -> None:
@@ -69,18 +118,18 @@ def _solve_relaxation(model: Model, effort: Effort) -> None:
 def _try_a_proof(model: Model, effort: Effort) -> None:
     """Gives SCIP a share where it is likely to close the gap. Under constraints our own bound says little of that."""
     run, instance = model.run, model.instance
-    is_sparse = instance.links_per_site <= (tuning.MESH_LINKS if model.constraints else SPARSE_LINKS)
-    is_small = instance.sites <= tuning.MOST_SITES_FOR_SCIP and (is_sparse or model.constraints)
+    is_sparse = instance.links_per_site <= (tuning.MESH_LINKS if model.has_weak_bounds else SPARSE_LINKS)
+    is_small = instance.sites <= tuning.MOST_SITES_FOR_SCIP and (is_sparse or model.has_weak_bounds)
     if effort.is_clocked(run) and is_small and run.seconds_left >= tuning.LEAST_SECONDS_FOR_SCIP:
         search(model, effort, run.after(tuning.SHARE_BEFORE_SCIP))
-        if run.gap <= tuning.SMALL_GAP or (is_sparse and model.constraints):
+        if run.gap <= tuning.SMALL_GAP or (is_sparse and model.has_weak_bounds):
             prove(model, effort, run.after(tuning.SCIP_SHARE))
 
 
 def _try_a_brief_proof(model: Model, effort: Effort) -> None:
     """With no limit given, SCIP settles a small model with constraints, whose gap would otherwise be wide."""
     run, instance = model.run, model.instance
-    if model.constraints and effort.iterations is None and run.time_limit == math.inf:
+    if model.has_weak_bounds and effort.iterations is None and run.time_limit == math.inf:
         has_few_relays = (
             np.count_nonzero(model.incumbent & ~run.problem.forced[model.reduction.vertices]) <= tuning.FEW_RELAYS
         )
@@ -95,7 +144,7 @@ def _search_for_an_incumbent(model: Model, effort: Effort) -> None:
         search(model, effort)
         return
     if effort.iterations is None:
-        seconds, per_site, most = tuning.CONSTRAINED_SEARCH_LIMITS if model.constraints else tuning.SEARCH_LIMITS
+        seconds, per_site, most = tuning.CONSTRAINED_SEARCH_LIMITS if model.has_weak_bounds else tuning.SEARCH_LIMITS
         seconds = min(seconds, tuning.SEARCH_SHARE * run.seconds_left)
         sweeps = min(int(seconds / sweep_seconds(instance)), per_site * instance.sites, most)
         effort = effort._replace(iterations=sweeps * instance.sites, work=seconds)

@@ -1,5 +1,6 @@
 """The five methods, each as a few steps on a `Run`."""
 
+import contextlib
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -7,14 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from mincds.algorithms.bounds.cheap import cheap_bounds
+from mincds.algorithms.budget.problem import BudgetRun
 from mincds.algorithms.construct.first import first_backbone
 from mincds.algorithms.construct.greedy import greedy_backbone, greedy_chain
-from mincds.algorithms.run import Run
+from mincds.algorithms.run import Run, Stopped
 from mincds.kernels.lists import NONE
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 from mincds.model.iterations import iterations_for
 from mincds.model.options import EVOLUTIONARY_METHODS, Options
+from mincds.model.text import amount
+from mincds.solving import tuning
 from mincds.solving.drivers import solve_auto, solve_exactly
 from mincds.solving.steps import Effort, construct
 
@@ -30,7 +34,10 @@ class Start(NamedTuple):
 
 def run_method(run: Run, options: Options, start: Start) -> None:
     """Runs the method that the options name."""
-    run.prove(cheap_bounds(run.problem))
+    if not isinstance(run, BudgetRun):
+        run.prove(cheap_bounds(run.problem))
+    elif not _affords_the_required(run, options):
+        return
     if options.least_change and start.earlier is not None:
         _change_least(run, options, start.earlier)
     elif options.method in EVOLUTIONARY_METHODS:
@@ -41,9 +48,40 @@ def run_method(run: Run, options: Options, start: Start) -> None:
         _search(run, options, start)
 
 
+def _affords_the_required(run: BudgetRun, options: Options) -> bool:
+    """Offers the cheapest backbone that holds the required nodes and gateways, or says what that would cost."""
+    problem, least = run.problem, None
+    backbone = problem.required
+    if (steiner := problem.for_required) is not None:
+
+        def stop_if_affordable(news: Run) -> None:
+            news.stop_requested = news.history[-1].cost <= problem.budget
+
+        cheapest = run.delegate(steiner, stop_if_affordable)
+        cheapest.time_limit = min(run.time_limit, run.seconds + tuning.REQUIRED_SECONDS)
+        with contextlib.suppress(Stopped):
+            run_method(cheapest, Options("exact", seed=options.seed), Start())
+        run.poll()
+        assert cheapest.answer is not None
+        backbone, least = (
+            problem.taken_from(steiner, cheapest.answer),
+            None if cheapest.is_proven else cheapest.lower_bound,
+        )
+    run.offer(backbone)
+    if run.best is None:
+        cost, whom = amount(problem.cost_of(backbone)), "that holds the gateways and required nodes"
+        found = (
+            f"{whom} costs {cost}"
+            if least is None
+            else f"found {whom} costs {cost}, and none costs under {amount(least)}"
+        )
+        run.reason = f"the budget of {amount(problem.budget)} is too small: the cheapest backbone {found}"
+    return run.best is not None
+
+
 def _greedy(run: Run, start: Start) -> None:
     problem = run.problem
-    if problem.is_constrained:
+    if problem.is_constrained or isinstance(run, BudgetRun):
         construct(run, start.earlier)
     elif problem.optional is not None:
         run.offer(first_backbone(problem, start.earlier, run.poll))

@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import block_diag
 
+from mincds.algorithms.budget.problem import BudgetProblem
 from mincds.algorithms.plugins import constraints_of
 from mincds.algorithms.problem import Problem
 from mincds.kernels.lists import NONE, make_lists, with_hub
 from mincds.kernels.traversal import from_periphery
 from mincds.model.graph import Array, adjacency_matrix, component_labels, label_components
-from mincds.plans.scope import Scope
+from mincds.model.terms.request import Terms
+from mincds.plans.feasibility import feasible_scope
+from mincds.plans.scope import Scope, beside, links_of
+from mincds.plans.weak_points import critical_vertices
 
 _LEAST_SIZE_TO_REORDER = 10_000  # Past this, the searches under constraints gain from neighbours being near in memory.
 
@@ -94,3 +98,37 @@ def _parts(scope: Scope) -> list[Array]:
         np.flatnonzero((rank == turn) | (scope.needs & (scope.pieces_in[component] > turn)))
         for turn in range(rank.max() + 1)
     ]
+
+
+def posed_with_budget(terms: Terms) -> Posed:
+    """The problem of serving most for a budget. It keeps every node, in the graph's order."""
+    assert terms.budget is not None
+    size, graph, component = terms.graph.vertices, links_of(terms.graph), component_labels(terms.graph)
+    demand = terms.demand * (~terms.optional | terms.fixed)
+    nodes, arrays = np.arange(size, dtype=np.int32), [terms.cost, terms.fixed, terms.forbidden, demand]
+    if has_wire := bool(terms.gateways.any()):
+        graph, nodes = with_hub(graph, terms.gateways), np.append(nodes, np.int32(NONE))
+        component = np.zeros(size + 1, np.int32)
+        arrays = [np.append(array, for_wire) for array, for_wire in zip(arrays, (0.0, True, False, 0.0), strict=True)]
+    problem = BudgetProblem(
+        graph,
+        component,
+        cost=arrays[0],
+        required=arrays[1],
+        forbidden=arrays[2],
+        wire=size if has_wire else NONE,
+        hop_limit=terms.max_hops + 1 if terms.max_hops is not None and terms.max_hops < size else None,
+        nodes=nodes,
+        budget=terms.budget,
+        demand=arrays[3],
+        for_all=_without_budget(terms, terms.optional | (demand == 0)),
+        for_required=_without_budget(terms, np.ones(size, bool)) if (terms.required & ~terms.gateways).any() else None,
+    )
+    return Posed(problem, nodes)
+
+
+def _without_budget(terms: Terms, optional: Array) -> Problem | None:
+    """None if nobody is in need, or if forbidden nodes leave a choice of whom to serve."""
+    scope, reason = feasible_scope(replace(terms, optional=optional, skip_unreachable=True, budget=None))
+    is_clear = scope.has_gateways or not (scope.skipped & beside(terms.graph, ~terms.forbidden)).any()
+    return posed(scope, critical_vertices(scope)).problem if reason is None and is_clear and scope.needs.any() else None

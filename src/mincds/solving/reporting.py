@@ -1,21 +1,27 @@
 """Checks the backbone of a run, and puts all that is known of it into a `Result`."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from mincds.algorithms.budget.problem import BudgetRun
+from mincds.algorithms.problem import meets
 from mincds.algorithms.run import Run
 from mincds.kernels.clock import clock
 from mincds.model.graph import Array, component_labels, names_at
 from mincds.model.options import Options
 from mincds.model.result import Progress, Result
+from mincds.model.terms.request import Terms
 from mincds.model.text import counted
+from mincds.model.units import exact_sum
+from mincds.plans.feasibility import feasible_scope
 from mincds.plans.routing import hop_figures
 from mincds.plans.scope import Scope
+from mincds.plans.service import demand_of, excusing, unserved_by
 from mincds.plans.verification import faults_of
-from mincds.plans.weak_points import names_among, weak_points
+from mincds.plans.weak_points import critical_vertices, names_among, weak_points
 from mincds.solving.posing import Posed
 
 
@@ -30,6 +36,7 @@ class Earlier(NamedTuple):
 class Reporter:
     """Makes the results of one solve."""
 
+    terms: Terms
     scope: Scope
     options: Options
     earlier: Earlier | None
@@ -41,26 +48,28 @@ class Reporter:
         No backbone exists, for this reason; or there is none, and nobody needs service.
         """
         chosen = None if reason else np.zeros_like(self.scope.needs)
-        return self._result(
-            chosen,
-            np.zeros_like(self.scope.needs),
-            iterations=0,
-            cost=None if reason else 0,
-            lower_bound=0,
-            optimal=not reason,
-            reason=reason,
-        )
+        outcome: dict[str, Any] = {"cost": None if reason else 0, "optimal": not reason, "reason": reason}
+        result = self._result(chosen, np.zeros_like(self.scope.needs), iterations=0, lower_bound=0, **outcome)
+        return result if self.terms.budget is None else replace(result, **self._under_budget(chosen, 0)[1])
 
     def result(self, run: Run, task: Posed, critical: Array, is_interrupted: bool = True) -> Result:
         """The result of a run, also while it goes on."""
         with run.held():
             answer, bound, is_proven, history = run.answer, run.lower_bound, run.is_proven, list(run.history)
+            served_bound = getattr(run, "served_bound", 0)
 
         def number(value: float) -> float:
             return int(value) if run.problem.whole_costs and value < 2**53 else value
 
-        return self._result(
-            None if answer is None else task.out_of(answer, len(critical)),
+        chosen = None if answer is None else task.out_of(answer, len(critical))
+        reporter, service = self, dict[str, Any]()
+        if isinstance(run, BudgetRun):
+            reporter, service = self._under_budget(chosen, served_bound)
+            critical = (
+                critical_vertices(reporter.scope) if chosen is not None and reporter.scope.has_gateways else critical
+            )
+        result = reporter._result(
+            chosen,
             critical,
             iterations=run.iterations,
             cost=None if answer is None else number(run.problem.cost_of(answer)),
@@ -71,8 +80,23 @@ class Reporter:
             history=[Progress(at, size, number(cost), number(proven)) for at, size, cost, proven in history],
             fewest_added=None if answer is None else run.fewest_added,
             interrupted=is_interrupted,
-            reason=None if answer is not None else _why_none(run, is_interrupted),
+            reason=None if answer is not None else run.reason or _why_none(run, is_interrupted),
         )
+        return replace(result, **service)
+
+    def _under_budget(self, chosen: Array | None, bound: float) -> tuple["Reporter", dict[str, Any]]:
+        """A reporter for which those without service are optional, and the keys that tell of the service."""
+        terms = self.terms
+        keys: dict[str, Any] = {"lower_bound": None, "total_demand": _plain(demand_of(terms))} | terms.for_result()
+        if chosen is None:
+            return self, keys
+        if exact_sum(terms.cost[chosen]) > (terms.budget or 0):
+            raise RuntimeError(f"{self.options.method} went over the budget; this is a bug in mincds")
+        unserved, unreachable = unserved_by(terms, chosen), unserved_by(terms, ~terms.forbidden)
+        served = demand_of(terms, unserved)
+        keys |= {"unserved": self._named(unserved), "unreachable": self._named(unreachable), "served": _plain(served)}
+        keys["served_bound"] = _plain(served if meets(bound, served) else bound)
+        return replace(self, scope=feasible_scope(excusing(terms, unserved))[0]), keys
 
     def _named(self, mask: Array) -> list[Hashable]:
         return names_at(self.scope.terms.graph, np.flatnonzero(mask))
@@ -111,6 +135,10 @@ class Reporter:
             facts["removed"] = [*self.earlier.gone, *self._named(self.earlier.mask & ~chosen)]
             facts["apart"] = [] if scope.has_gateways else self._named(_apart(scope))
         return facts
+
+
+def _plain(value: float) -> float:
+    return int(value) if value == int(value) and value < 2**53 else value
 
 
 def _apart(scope: Scope) -> Array:

@@ -3,9 +3,11 @@
 import functools
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from mincds.algorithms.budget.problem import BudgetProblem, BudgetRun
 from mincds.algorithms.problem import Problem
 from mincds.algorithms.run import Run
 from mincds.errors import InputError
@@ -21,7 +23,7 @@ from mincds.plans.scope import refuse_if_too_large
 from mincds.plans.weak_points import critical_vertices
 from mincds.solving.interrupts import Interrupts
 from mincds.solving.methods import Start, run_method
-from mincds.solving.posing import posed
+from mincds.solving.posing import posed, posed_with_budget
 from mincds.solving.reporting import Earlier, Reporter
 from mincds.solving.supervision import supervise
 
@@ -51,6 +53,7 @@ def solve_until_interrupted(
     interrupts: Interrupts,
     callback: Callable[[Progress], object] | None = None,
     watch: Watcher | None = None,
+    memory: dict[str, Any] | None = None,
 ) -> Result:
     """Solves, and returns the best so far if a signal comes.
 
@@ -58,14 +61,18 @@ def solve_until_interrupted(
     """
     _refuse_misfits(terms, options, start)
     began = clock.now()
-    scope, reason = feasible_scope(terms)
-    reporter = Reporter(scope, options, _located(terms, start), began)
-    if reason is not None or not scope.needs.any():
+    # Under a budget, only the required nodes and the gateways must be served.
+    scope, reason = feasible_scope(
+        terms if terms.budget is None else replace(terms, optional=np.ones_like(terms.optional))
+    )
+    reporter = Reporter(terms, scope, options, _located(terms, start), began)
+    if reason is not None or (terms.budget is None and not scope.needs.any()):
         return reporter.without_a_run(reason)
-    _note_components(terms, int(np.count_nonzero(scope.pieces_in)))
-    critical = critical_vertices(scope)
-    task = posed(scope, critical)
-    run = Run(task.problem, _search_seconds(options, task.problem), callback, clock.now() - began)
+    if terms.budget is None:
+        _note_components(terms, int(np.count_nonzero(scope.pieces_in)))
+    critical = critical_vertices(scope) if terms.budget is None else np.zeros_like(scope.needs)
+    task = posed(scope, critical) if terms.budget is None else posed_with_budget(terms)
+    run = _new_run(task.problem, memory, _search_seconds(options, task.problem), callback, clock.now() - began)
     earlier = None if reporter.earlier is None else task.into(reporter.earlier.mask)
     so_far = functools.partial(reporter.result, run, task, critical)
     work = functools.partial(run_method, run, options, Start(earlier, start is not None))
@@ -75,16 +82,26 @@ def solve_until_interrupted(
             return so_far(interrupts.came)
 
 
+def _new_run(problem: Problem, memory: dict[str, Any] | None, *arguments: Any) -> Run:
+    if not isinstance(problem, BudgetProblem):
+        return Run(problem, *arguments)
+    run = BudgetRun(problem, *arguments)
+    run.memory = memory
+    return run
+
+
 def _refuse_misfits(terms: Terms, options: Options, start: object) -> None:
     if options.least_change and (start is None or isinstance(start, str)):
         raise InputError("--least-change needs --start with an earlier result")
+    if options.least_change and terms.budget is not None:
+        raise InputError("--budget does not combine with --least-change")
     if options.method in EVOLUTIONARY_METHODS:
         from mincds.algorithms.semo.driver import refuse_too_many
 
         if not terms.is_plain or options.least_change:
             raise InputError(
-                f"{options.method} is the paper's algorithm, which knows no costs, roles, hop limits or redundancy; "
-                "use --method auto, greedy or exact"
+                f"{options.method} is the paper's algorithm, which knows no costs, budgets, roles, hop limits or "
+                "redundancy; use --method auto, greedy or exact"
             )
         refuse_too_many(int(np.bincount(component_labels(terms.graph)).max()))
     refuse_if_too_large(terms)

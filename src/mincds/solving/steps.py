@@ -9,6 +9,8 @@ import numpy as np
 from mincds.algorithms import plugins
 from mincds.algorithms.bounds.covering import shared_cost_bounds
 from mincds.algorithms.bounds.tighten import TimeShare, fixed_cost
+from mincds.algorithms.budget.growth import first_plan
+from mincds.algorithms.budget.problem import BudgetRun
 from mincds.algorithms.constraints.together import Constraints
 from mincds.algorithms.construct.first import first_backbone
 from mincds.algorithms.model import Model
@@ -18,7 +20,6 @@ from mincds.algorithms.search.loop import SearchLoop
 from mincds.algorithms.search.pace import Pace, default_sweeps, sweep_seconds
 from mincds.algorithms.search.searcher import Workers
 from mincds.algorithms.search.tuning import DEFAULT_SECONDS
-from mincds.kernels.clock import clock
 from mincds.kernels.rng import new_rng
 from mincds.model.graph import Array
 from mincds.solving import tuning
@@ -46,6 +47,8 @@ class Effort(NamedTuple):
 def construct(run: Run, earlier: Array | None) -> Model | None:
     """Offers a first backbone, which no time limit cuts short. Returns the model, if that took one."""
     problem = run.problem
+    if isinstance(run, BudgetRun):
+        return first_plan(run, earlier)
     if not problem.is_constrained:
         first = first_backbone(problem, None, run.poll)
         run.offer(
@@ -81,7 +84,7 @@ def raise_bounds(model: Model, effort: Effort) -> None:
     elif not model.constraints and seconds > tuning.LONG_BOUND_SECONDS and run.seconds < tuning.EARLY * run.time_limit:
         search(model, effort._replace(iterations=tuning.SWEEPS_BEFORE_BOUND * model.instance.sites))
     share = TimeShare(run, seconds, is_clocked, effort.seed)
-    for bound in plugins.BOUNDS:
+    for bound in plugins.suited_to(model).bounds:
         if not run.is_proven and share.may_go_on():
             bound(model, share)
 
@@ -105,20 +108,20 @@ def search(model: Model, effort: Effort, until: float = math.inf) -> None:
                 work=work * part.instance.sites / model.instance.sites,
             )
             rngs = [new_rng(effort.seed, run.iterations, worker) for worker in range(effort.workers)]
-            SearchLoop(part, pace, Workers(rngs, pool.map, {})).run(plugins.SEARCHES)
+            SearchLoop(part, pace, Workers(rngs, pool.map, {})).run(plugins.suited_to(model).searches)
             sites_left -= part.instance.sites
     run.planned_iterations = None
 
 
 def prove(model: Model, effort: Effort, until: float = math.inf, is_brief: bool = False) -> None:
     """Tries to prove each open component, the smallest first."""
-    with clock.stopped():
-        from mincds.algorithms.exact.proof import briefly, by_branch_and_cut
     run, sizes, until = model.run, model.open_sizes, min(until, model.run.time_limit)
     sites_left = sizes.sum()
     for component in np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :].tolist():
         if not run.should_stop and run.seconds < until and not run.is_settled[component]:
             share = math.sqrt(sizes[component] / sites_left)  # Small ones are usually proven at once, so they get more.
-            proof = briefly if is_brief else by_branch_and_cut
-            proof(model.part([component]), effort.seed, run.seconds + share * (until - run.seconds))
+            part, end = model.part([component]), run.seconds + share * (until - run.seconds)
+            for name in plugins.suited_to(model).proofs:
+                if not (run.should_stop or run.is_settled[component]):
+                    plugins.proof_named(name)(part, effort.seed, end, is_brief)
         sites_left -= sizes[component]

@@ -15,6 +15,11 @@ RELAXED_BOUND_SHARE, RELAXED_SEARCH_SHARE = 0.5, 0.15
 # If its backbone meets the constraints they are slack, and its faster searches get most of the time.
 SLACK_SHARE = 0.7
 
+# With a budget, the cheapest backbone for everyone gets this share, unless its first answer is this far over.
+SERVE_ALL_SHARE, HOPELESS_EXCESS = 0.4, 1.3
+# The cheapest backbone for the required nodes gets at most so long. It matters only if its first answer is too dear.
+REQUIRED_SECONDS = 10
+
 # `auto` tries SCIP after a first search, where the model is small and the time enough to solve a few LPs.
 SHARE_BEFORE_SCIP, SCIP_SHARE = 0.12, 0.28
 MOST_SITES_FOR_SCIP, LEAST_SECONDS_FOR_SCIP = 3000, 1.5

@@ -6,6 +6,7 @@ Any non-negative prices give a true bound, so it may stop anywhere. Its fraction
 from collections.abc import Callable
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mincds.algorithms.bounds.cuts import Cut, Cuts, cuts_of, stacked
 from mincds.algorithms.instance import Instance
@@ -22,6 +23,35 @@ _ROUNDING = 1e-12  # of the sum of all prices; covers what floating point may ha
 def least_seconds(instance: Instance) -> float:
     """The modelled time of a first round, without which the LP gives nothing."""
     return _FIRST_STEPS * _SECONDS_PER_ENTRY * instance.volume
+
+
+def halpern_steps(
+    matrix: csr_array,
+    columns: csr_array,
+    least: Array,
+    cost: Array,
+    lowest: Array,
+    unit: float,
+    state: tuple[Array, Array],
+    steps: int,
+    may_go_on: Callable[[], bool],
+) -> tuple[Array, Array]:
+    """Better values and prices for the LP of least `cost`, with `matrix` @ v >= `least` and `lowest` <= v <= 1.
+
+    The steps are Chambolle and Pock's, reflected and anchored at `state`. `unit` is a typical price.
+    """
+    value_step = 1 / (unit * np.maximum(abs(columns).sum(axis=1), 1))
+    price_step = unit / np.maximum(abs(matrix).sum(axis=1), 1)
+    values, prices = new_values, new_prices = state
+    for step in range(steps):
+        if not may_go_on():
+            break
+        new_values = np.maximum(np.minimum(values - value_step * (cost - columns @ prices), 1), lowest)
+        ahead, pull = 2 * new_values - values, 1 / (step + 2)
+        new_prices = np.maximum(prices + price_step * (least - matrix @ ahead), 0)
+        values = (1 - pull) * ahead + pull * state[0]
+        prices = (1 - pull) * (2 * new_prices - prices) + pull * state[1]
+    return new_values, new_prices
 
 
 class CoveringRelaxation:
@@ -49,20 +79,10 @@ class CoveringRelaxation:
     def improve(self, may_go_on: Callable[[], bool] = lambda: True) -> None:
         """Takes one round of primal-dual steps."""
         matrix, least = self.cuts
-        value_step = 1 / (self.unit * np.maximum(abs(self.columns).sum(axis=1), 1))
-        price_step = self.unit / np.maximum(abs(matrix).sum(axis=1), 1)
-        values, prices = first_values, first_prices = self.values, self.prices
-        for step in range(self.steps):
-            if not may_go_on():
-                break
-            self.values = np.maximum(
-                np.minimum(values - value_step * (self.cost - self.columns @ prices), 1), self.instance.fixed
-            )
-            ahead = 2 * self.values - values
-            self.prices = np.maximum(prices + price_step * (least - matrix @ ahead), 0)
-            pull = 1 / (step + 2)
-            values = (1 - pull) * ahead + pull * first_values
-            prices = (1 - pull) * (2 * self.prices - prices) + pull * first_prices
+        state, fixed = (self.values, self.prices), self.instance.fixed
+        self.values, self.prices = halpern_steps(
+            matrix, self.columns, least, self.cost, fixed, self.unit, state, self.steps, may_go_on
+        )
         step_seconds = _SECONDS_PER_STEP + _SECONDS_PER_ENTRY * matrix.nnz + _SECONDS_PER_LINE * sum(matrix.shape)
         self.round_seconds, self.steps = self.steps * step_seconds, min(int(self.steps * _GROWTH), _MOST_STEPS)
 

@@ -1,7 +1,7 @@
 """What SCIP calls back: the lazy cuts that make a set connected and meet its terms, and a watch on its progress."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,65 +48,114 @@ def _most_violated(cuts: list[Cut], values: Array, instance: Instance) -> list[C
 
 
 class LazyCuts(Conshdlr):
-    """SCIP's handler for connectivity and the constraints, which checks, enforces and separates."""
+    """SCIP's handler for what its model leaves out. It checks, enforces and separates, by two methods of a subclass."""
 
-    def __init__(self, part: Model, program: Program, seed: int, failures: list[BaseException]) -> None:
-        self.instance, self.constraints, self.chosen, self.failures = (
-            part.instance,
-            part.constraints,
-            program.chosen,
-            failures,
-        )
-        self.finder, self.rng = SeparatorFinder(self.instance), np.random.default_rng(seed)
-        self.arcs, self.cut_finder = program.arcs, CutFinder(self.instance, program.roots) if program.arcs else None
+    def __init__(self, checked: list[Any], sites: int, further: Sequence[Any] = ()) -> None:
+        """Cuts may name the `checked` variables, which begin with the sites, and then the `further` ones."""
+        self.checked, self.sites, self.variables = checked, sites, [*checked, *further]
+        self.failures: list[BaseException] = []
         self.transformed: list[Any] = []
 
-    def values(self, solution: Any) -> Array:
-        """The values of the sites in a solution, or in the present LP if it is None."""
-        value_in = self.model.getSolVal
-        return np.array([value_in(solution, variable) for variable in self.chosen])
+    def violated_cuts(self, values: Array) -> list[Cut]:
+        """For 0/1 sites: cuts that they violate, and none only if they are valid."""
+        raise NotImplementedError
 
-    def _is_connected(self, chosen: Array) -> bool:
-        return np.count_nonzero(breadth_first(self.instance.links, chosen).depth == 0) == 1
+    def fractional_cuts(self) -> list[Cut]:
+        """Cuts that the present LP's solution violates. They only raise the bound."""
+        raise NotImplementedError
+
+    def is_valid(self, values: Array) -> bool:
+        """Whether 0/1 sites are a solution."""
+        return not self.violated_cuts(values)
+
+    def values(self, solution: Any) -> Array:
+        """The values of the checked variables in a solution, or in the present LP if it is None."""
+        value_in = self.model.getSolVal
+        return np.array([value_in(solution, variable) for variable in self.checked])
 
     def _verdict(self, solution: Any) -> dict[str, int]:
-        chosen, constraints = self.values(solution) > 0.5, self.constraints
-        is_valid = (
-            self._is_connected(chosen)
-            if constraints is None
-            else constraints.hold(constraints.reduction.expanded(chosen))
-        )
-        return {"result": SCIP_RESULT.FEASIBLE if is_valid else SCIP_RESULT.INFEASIBLE}
+        return {"result": SCIP_RESULT.FEASIBLE if self.is_valid(self.values(solution)) else SCIP_RESULT.INFEASIBLE}
 
     @_guarded(SCIP_RESULT.INFEASIBLE)
     def conscheck(self, _: Any, solution: Any, *__: Any) -> dict[str, int]:
-        """Tells SCIP whether a solution is a backbone."""
+        """Tells SCIP whether a solution is valid."""
         return self._verdict(solution)
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfops(self, *_: Any) -> dict[str, int]:
-        """Tells SCIP whether its pseudo solution is a backbone."""
+        """Tells SCIP whether its pseudo solution is valid."""
         return self._verdict(None)
 
     @_guarded(SCIP_RESULT.CUTOFF)
     def consenfolp(self, *_: Any) -> dict[str, int]:
-        """Called after integrality is enforced, so the sites are 0/1. The arcs only serve the bound."""
+        """Cuts off an invalid solution. It is called after integrality is enforced, so the sites are 0/1."""
         if (verdict := self._verdict(None))["result"] == SCIP_RESULT.FEASIBLE:
             return verdict
-        if not (cuts := self._violated_cuts(self.values(None) > 0.5)):
-            raise RuntimeError("found no cut that an invalid solution breaks; this is a bug in mincds")
+        if not (cuts := self.violated_cuts(self.values(None))):
+            raise RuntimeError("found no cut that an invalid solution violates; this is a bug in mincds")
         return {"result": self._add_cuts(cuts, force=True)}
 
-    def _violated_cuts(self, chosen: Array) -> list[Cut]:
+    @_guarded(SCIP_RESULT.DIDNOTFIND)
+    def conssepalp(self, *_: Any) -> dict[str, int]:
+        """Gives SCIP cuts that its fractional solution violates."""
+        cuts = self.fractional_cuts()
+        return {"result": self._add_cuts(cuts, force=False) if cuts else SCIP_RESULT.DIDNOTFIND}
+
+    def _add_cuts(self, cuts: list[Cut], force: bool) -> int:
+        model = self.model
+        self.transformed = self.transformed or [model.getTransformedVar(variable) for variable in self.variables]
+        for cut in cuts:
+            row = model.createEmptyRowUnspec(lhs=cut.least, rhs=None, local=False, removable=True)
+            model.cacheRowExtensions(row)
+            for index, weight in cut.entries():
+                model.addVarToRow(row, self.transformed[index], weight)
+            model.flushRowExtensions(row)
+            is_infeasible = model.addCut(row, forcecut=force)
+            model.addPoolCut(row)
+            model.releaseRow(row)
+            if is_infeasible:
+                return SCIP_RESULT.CUTOFF
+        return SCIP_RESULT.SEPARATED
+
+    @_guarded(None)
+    def conslock(self, _: Any, lock_type: int, positive: int, negative: int) -> None:
+        """Rounding a site either way may disconnect the set."""
+        for variable in self.checked:
+            self.model.addVarLocksType(variable, lock_type, positive + negative, positive + negative)
+
+
+class BackboneCuts(LazyCuts):
+    """The cuts that make a set connected and meet its constraints."""
+
+    def __init__(self, part: Model, program: Program, seed: int) -> None:
+        super().__init__(program.chosen, part.instance.sites, program.arcs)
+        self.instance, self.constraints = part.instance, part.constraints
+        self.finder, self.rng = SeparatorFinder(self.instance), np.random.default_rng(seed)
+        self.arcs, self.cut_finder = program.arcs, CutFinder(self.instance, program.roots) if program.arcs else None
+
+    def _is_connected(self, chosen: Array) -> bool:
+        return np.count_nonzero(breadth_first(self.instance.links, chosen).depth == 0) == 1
+
+    def is_valid(self, values: Array) -> bool:
+        """Whether the set is a backbone. The arcs only serve the bound."""
+        chosen, constraints = values > 0.5, self.constraints
+        return (
+            self._is_connected(chosen)
+            if constraints is None
+            else constraints.hold(constraints.reduction.expanded(chosen))
+        )
+
+    def violated_cuts(self, values: Array) -> list[Cut]:
+        """Those of connectivity, or for a connected set those of the constraints."""
+        chosen = values > 0.5
         if self.constraints is not None and self._is_connected(chosen):
             return self.constraints.violated_cuts(chosen)
         if self.instance.serves_all:
             return [Cut(sites) for sites in self.finder.violated(chosen.astype(float))]
         return list(joining_cuts(self.instance, chosen))
 
-    @_guarded(SCIP_RESULT.DIDNOTFIND)
-    def conssepalp(self, *_: Any) -> dict[str, int]:
-        """Gives SCIP cuts that its fractional solution violates."""
+    def fractional_cuts(self) -> list[Cut]:
+        """Those of the tree's arcs at any depth; separators and those of the constraints near the root."""
         is_shallow, cuts = self.model.getDepth() <= _DEEPEST_SEPARATION, []
         if self.cut_finder is not None:
             cuts = [Cut(cut.sites + self.instance.sites) for cut in self._arc_cuts(self.cut_finder)]
@@ -115,7 +164,7 @@ class LazyCuts(Conshdlr):
         if is_shallow and self.constraints is not None:
             values = self.values(None)
             cuts += _most_violated(self.constraints.fractional_cuts(values, self.rng), values, self.instance)
-        return {"result": self._add_cuts(cuts, force=False) if cuts else SCIP_RESULT.DIDNOTFIND}
+        return cuts
 
     def _arc_cuts(self, finder: CutFinder) -> list[Cut]:
         values, cuts = np.array([arc.getLPSol() for arc in self.arcs]), []
@@ -133,30 +182,6 @@ class LazyCuts(Conshdlr):
             if separators := self.finder.violated(values, preference):
                 return _most_violated(list(map(Cut, separators)), values, self.instance)
         return []
-
-    def _add_cuts(self, cuts: list[Cut], force: bool) -> int:
-        model = self.model
-        self.transformed = self.transformed or [
-            model.getTransformedVar(variable) for variable in self.chosen + self.arcs
-        ]
-        for cut in cuts:
-            row = model.createEmptyRowUnspec(lhs=cut.least, rhs=None, local=False, removable=True)
-            model.cacheRowExtensions(row)
-            for index, weight in cut.entries():
-                model.addVarToRow(row, self.transformed[index], weight)
-            model.flushRowExtensions(row)
-            is_infeasible = model.addCut(row, forcecut=force)
-            model.addPoolCut(row)
-            model.releaseRow(row)
-            if is_infeasible:
-                return SCIP_RESULT.CUTOFF
-        return SCIP_RESULT.SEPARATED
-
-    @_guarded(None)
-    def conslock(self, _: Any, lock_type: int, positive: int, negative: int) -> None:
-        """Rounding a site either way may disconnect the set."""
-        for variable in self.chosen:
-            self.model.addVarLocksType(variable, lock_type, positive + negative, positive + negative)
 
 
 class Watch(Eventhdlr):

@@ -3,9 +3,8 @@
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyscipopt
@@ -45,26 +44,31 @@ _HOUSEKEEPING = {
 }
 
 
-@dataclass(frozen=True)
-class Program:
-    """Asks for a solution cheaper than the incumbent; if there is none, the incumbent is optimal."""
+class Objective:
+    """Asks SCIP for less than the incumbent has; if there is no such solution, the incumbent is optimal."""
 
-    model: Any
-    chosen: list[Any]  # a binary variable for each site
-    arcs: list[Any]  # as `CutFinder` numbers them; none if the model has no tree
-    roots: Array
-    fixed_cost: float
-    unit: float  # the cost of one unit of the objective
-    to_beat: float  # the incumbent's objective
-    doubt: float  # the share of the objective that even a finished solve leaves unproven
+    def __init__(self, values: Array, to_beat: float) -> None:
+        divisor = cost_divisor(values)
+        self.is_whole = divisor > 0 and to_beat <= _LARGEST_WHOLE_OBJECTIVE * divisor
+        self.unit = divisor if self.is_whole else (to_beat or 1) / _SCALED_OBJECTIVE
+        self.to_beat = to_beat / self.unit
+        # Fractional values are least to within SCIP's tolerances. Whole ones are promised exactly, or not at all.
+        self.doubt = _BOUND_TOLERANCE if divisor and not self.is_whole else 0.0
 
-    def proven_bound(self) -> float:
-        """SCIP's bound holds for the solutions cheaper than the incumbent, and only in two of its stages.
+    def ask_for_less(self, model: Any) -> None:
+        """Sets the limit on the objective, which must be in this unit."""
+        if self.is_whole:
+            model.setObjIntegral()
+            model.setParam("misc/scaleobj", False)  # It would take values that agree in nine digits for equal.
+        model.setObjlimit(self.to_beat - 0.5 if self.is_whole else _SCALED_OBJECTIVE * (1 - _RELATIVE_GAP))
 
-        Before SOLVING there is no tree. After SOLVED the tree is taken down, and the bound of an empty tree reads as
-        the objective limit. A solve that hit a limit or was interrupted stays in SOLVING, with its open nodes.
+    def proven_bound(self, model: Any) -> float:
+        """The least objective that any solution can have, as far as SCIP has proven.
+
+        Its bound holds only in two of its stages. Before SOLVING there is no tree. After SOLVED the tree is taken down,
+        and the bound of an empty tree reads as the objective limit. A solve that hit a limit stays in SOLVING.
         """
-        model, stage = self.model, self.model.getStage()
+        stage = model.getStage()
         if stage == SCIP_STAGE.SOLVED and model.getStatus() == "infeasible":
             objective = self.to_beat * (1 - self.doubt)
         elif stage == SCIP_STAGE.SOLVED and model.getStatus() == "optimal":
@@ -73,22 +77,29 @@ class Program:
             objective = model.getDualbound() * (1 - _BOUND_TOLERANCE) - _BOUND_TOLERANCE
         else:
             objective = 0
-        return self.fixed_cost + self.unit * min(max(objective, 0), self.to_beat)
+        return self.unit * min(max(objective, 0), self.to_beat)
+
+
+class Program(NamedTuple):
+    """The variables of SCIP's model, and its objective, which leaves out the fixed sites."""
+
+    chosen: list[Any]  # a binary variable for each site
+    arcs: list[Any]  # as `CutFinder` numbers them; none if the model has no tree
+    roots: Array
+    objective: Objective
 
 
 def new_program(model: Any, part: Model, incumbent: Array, start: Presolved, has_tree: bool) -> Program:
     """Fills SCIP's model with the sites, the first cuts, and perhaps the arcs of a tree."""
     poll = part.run.poll
     instance, constraints, cost = part.instance, part.constraints, part.instance.open_cost
-    to_beat, divisor = float(cost[incumbent].sum()), cost_divisor(cost)
-    is_whole = divisor > 0 and to_beat <= _LARGEST_WHOLE_OBJECTIVE * divisor
-    unit = divisor if is_whole else (to_beat or 1) / _SCALED_OBJECTIVE
+    objective = Objective(cost, to_beat := float(cost[incumbent].sum()))
     # A site dearer than the whole incumbent is of no use, and its cost would only upset the arithmetic.
     is_usable = (cost <= to_beat) & ~start.is_useless
     if constraints is not None:
         is_usable &= constraints.substitute == np.arange(instance.sites)
     chosen = [
-        model.addVar(vtype="B", lb=int(is_fixed), ub=int(usable), obj=min(price, to_beat) / unit)
+        model.addVar(vtype="B", lb=int(is_fixed), ub=int(usable), obj=min(price, to_beat) / objective.unit)
         for price, is_fixed, usable in zip(cost.tolist(), instance.fixed.tolist(), is_usable.tolist(), strict=True)
     ]
     add_cuts(model, chosen, (first_cuts(instance) if constraints is None else constraints.first_cuts).each(), poll)
@@ -101,13 +112,8 @@ def new_program(model: Any, part: Model, incumbent: Array, start: Presolved, has
             has_tree &= instance.links_per_site <= SPARSE_LINKS or not instance.serves_all
     roots = possible_roots(instance)
     arcs = _add_tree(model, chosen, instance, roots, start, poll) if has_tree else []
-    if is_whole:
-        model.setObjIntegral()
-        model.setParam("misc/scaleobj", False)  # It would take costs that agree in nine digits for equal.
-    model.setObjlimit(to_beat / unit - 0.5 if is_whole else _SCALED_OBJECTIVE * (1 - _RELATIVE_GAP))
-    # Fractional costs are least to within SCIP's tolerances. Whole ones are promised exactly, or not at all.
-    doubt = _BOUND_TOLERANCE if divisor and not is_whole else 0.0
-    return Program(model, chosen, arcs, roots, instance.cost_of(instance.fixed), unit, to_beat / unit, doubt)
+    objective.ask_for_less(model)
+    return Program(chosen, arcs, roots, objective)
 
 
 @contextlib.contextmanager

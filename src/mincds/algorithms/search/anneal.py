@@ -50,12 +50,18 @@ def sweep(state: State, worker: Worker, region: Region, cooling: Cooling, sweeps
     """Visits each site of the region so many times, and adjusts the penalties after each pass."""
     for _ in range(sweeps):
         for site in region.sites:
-            if is_member(state.forest, site):
-                _visit_member(state, worker, site, cooling)
-            else:
-                _visit_outsider(state, worker, site, cooling)
+            visit(state, worker, site, cooling)
         _adjust_penalties(state, region, cooling)
         keep_if_best(state.forest, worker)
+
+
+@helper
+def visit(state: State, worker: Worker, site: int, cooling: Cooling) -> None:
+    """Tries one move at a site."""
+    if is_member(state.forest, site):
+        _visit_member(state, worker, site, cooling)
+    else:
+        _visit_outsider(state, worker, site, cooling)
 
 
 @helper

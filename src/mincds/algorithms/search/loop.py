@@ -4,14 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from operator import methodcaller
 
-import numpy as np
-
 from mincds.algorithms.model import Model
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.pace import Pace, Reports, Slice, sweep_seconds
 from mincds.algorithms.search.searcher import Searcher, Workers
-from mincds.algorithms.search.trade import traded
-from mincds.model.graph import Array
 
 
 class SearchLoop:
@@ -20,7 +16,8 @@ class SearchLoop:
     def __init__(self, model: Model, pace: Pace, workers: Workers) -> None:
         self.model, self.pace, self.workers = model, pace, workers
         self.best = model.incumbent if model.constraints else model.pruned(model.incumbent)
-        self._offered_cost, self._sweep_seconds = math.inf, sweep_seconds(model.instance)
+        self._offered: tuple[float, ...] = (math.inf,)
+        self._sweep_seconds = sweep_seconds(model.instance)
         pace.reserve = tuning.REPORT_SWEEPS * self._sweep_seconds
 
     def run(self, searches: Sequence[type[Searcher]]) -> None:
@@ -50,17 +47,10 @@ class SearchLoop:
     def _report(self, team: list[Searcher]) -> None:
         began = self.model.run.seconds
         for solution in (solution for searcher in team for solution in searcher.solutions()):
-            self.best = self._combined(solution)
-        if (cost := self.model.instance.cost_of(self.best)) < self._offered_cost:
+            self.best = self.model.combined(solution, self.best)
+        if (objective := self.model.objective(self.best)) < self._offered:
             self.model.offer(self.best)
-            self._offered_cost, self._is_settled = cost, self.model.is_settled
+            self._offered = objective
+        self._is_settled = self.model.is_settled
         if team:
             self.pace.reserve = tuning.RESERVE_MARGIN * (self.model.run.seconds - began)
-
-    def _combined(self, solution: Array) -> Array:
-        """Trading regions could break a constraint, so there only whole components are taken."""
-        instance = self.model.instance
-        if self.model.constraints is None:
-            return traded(instance, solution, self.best)
-        saving = np.bincount(instance.component, instance.cost * (self.best.astype(float) - solution))
-        return np.where(saving[instance.component] > 0, solution, self.best)

@@ -15,7 +15,7 @@ class Term:
     """Where a term is kept, and what kind of value it takes."""
 
     key: str  # the attribute of `Terms`, and of `Result` if it has one
-    kind: Literal["names", "count", "switch", "costs"]
+    kind: Literal["names", "count", "switch", "costs", "amount"]
     least: int = 0
     most: int | None = None
 
@@ -59,6 +59,14 @@ class TermOptions(RoleOptions, total=False):
         int | None,
         Flag(int, "M", "Give each other node this many relays as neighbours, where it has so many.", default=1),
         Term("cover", "count", least=1),
+    ]
+    budget: Annotated[
+        float | None,
+        Flag(float, "B", "Serve as much as can be served for at most this cost."),
+        Term("budget", "amount"),
+    ]
+    demand: Annotated[
+        Costs | None, Flag(str, "NAME", "With --budget: the attribute that weighs the nodes."), Term("demand", "costs")
     ]
     skip_unreachable: Annotated[
         bool, _switch("Give up the nodes that no backbone can serve."), Term("skip_unreachable", "switch")

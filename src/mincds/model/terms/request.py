@@ -35,6 +35,8 @@ class Terms:
     cover: int
     skip_unreachable: bool
     largest_component: bool
+    demand: Array
+    budget: float | None
 
     @property
     def fixed(self) -> Array:
@@ -45,7 +47,12 @@ class Terms:
     def is_plain(self) -> bool:
         """Whether no term is set."""
         counts = (getattr(self, term.key) == flag.default for flag, term in TERMS.values() if term.kind == "count")
-        return all(counts) and not self.weighted and not any(getattr(self, key).any() for key in NAME_KEYS)
+        return (
+            all(counts)
+            and self.budget is None
+            and not self.weighted
+            and not any(getattr(self, key).any() for key in NAME_KEYS)
+        )
 
     def for_result(self) -> dict[str, Any]:
         """The terms as a `Result` holds them."""
@@ -61,6 +68,8 @@ def checked_counts(options: Mapping[str, Any]) -> dict[str, Any]:
         given = options.get(keyword)
         if term.kind == "switch":
             values[term.key] = bool(given)
+        elif term.kind == "amount":
+            values[term.key] = None if given is None else _checked_amount(given, flag.spelled(keyword))
         elif term.kind == "count":
             values[term.key] = (
                 flag.default
@@ -80,16 +89,46 @@ def terms_of(graph: Graph, options: Mapping[str, Any], earlier: Result | None = 
     masks = _masks(graph, options, earlier)
     inherited = {keyword: getattr(earlier, term.key, None) for keyword, (_, term) in TERMS.items()}
     given = {keyword: value for keyword, value in options.items() if value is not None and value is not False}
-    counts, cost = checked_counts(inherited | given), options.get("cost")
-    values = None if cost is None else _cost_values(graph, NameIndex.of(graph), cost)
+    counts, kept = checked_counts(inherited | given), np.arange(graph.vertices)
+    values = {key: _values_of(graph, options[key], key) for key in ("cost", "demand") if options.get(key) is not None}
     if counts["largest_component"] and graph.components > 1:
         kept = largest_component_vertices(graph)
         _refuse_what_lies_outside(graph, masks, kept)
         graph, masks = subgraph(graph, kept), {key: mask[kept] for key, mask in masks.items()}
-        values = None if values is None else [values[vertex] for vertex in kept.tolist()]
-    costs = np.ones(graph.vertices) if values is None else _checked_costs(graph, values)
-    fields: dict[str, Any] = counts | masks
-    return Terms(graph, cost is not None, costs, **fields)
+    # Nobody asks the demand of a site that needs no service.
+    is_asked = {
+        "cost": np.ones(graph.vertices, bool),
+        "demand": ~masks["optional"] | masks["required"] | masks["gateways"],
+    }
+    numbers = {
+        key: _checked_values(graph, [values[key][node] for node in kept.tolist()], key, mask)
+        if key in values
+        else np.ones(graph.vertices)
+        for key, mask in is_asked.items()
+    }
+    fields: dict[str, Any] = counts | masks | numbers
+    return _unless_unsupported(Terms(graph, "cost" in values, **fields), "demand" in values)
+
+
+def _checked_amount(given: Any, option: str) -> float:
+    number = math.nan if isinstance(given, bool) else quantity(given)[0]
+    if not 0 <= number < math.inf:
+        raise InputError(f"{option} takes a number, 0 or more, not {quoted(given)}")
+    return int(number) if number == int(number) and number < 2**53 else float(number)
+
+
+def _unless_unsupported(terms: Terms, has_demand: bool) -> Terms:
+    if terms.budget is None and has_demand:
+        raise InputError("--demand weighs the nodes for a budget, so it needs --budget as well")
+    limits_all_pairs = terms.max_hops is not None and not terms.gateways.any()
+    for is_set, what in (
+        (terms.failures, "--failures"),
+        (terms.cover > 1, "--cover"),
+        (limits_all_pairs, "--max-hops without a gateway"),
+    ):
+        if is_set and terms.budget is not None:
+            raise InputError(f"--budget does not combine with {what}")
+    return terms
 
 
 def _masks(graph: Graph, options: Mapping[str, Any], earlier: Result | None) -> dict[str, Array]:
@@ -101,7 +140,10 @@ def _masks(graph: Graph, options: Mapping[str, Any], earlier: Result | None) -> 
                 False if own is None else own
             )
             if earlier is not None and options.get(keyword) is None:
-                names = [*getattr(earlier, term.key), *(earlier.unreachable if term.key == "optional" else ())]
+                names = [
+                    *getattr(earlier, term.key),
+                    *([*earlier.unreachable, *earlier.unserved] if term.key == "optional" else ()),
+                ]
                 inherited[term.key] = NameIndex.of(graph).split(names)[0]
     # What is given now overrules a result that says the opposite.
     opposite = {
@@ -123,35 +165,36 @@ def _refuse_what_lies_outside(graph: Graph, masks: dict[str, Array], kept: Array
         raise InputError("every gateway lies outside the largest component")
 
 
-def _cost_values(graph: Graph, index: NameIndex, cost: Any) -> Sequence[Any]:
-    if isinstance(cost, str):
-        return graph.attributes[attribute_named(cost, list(graph.attributes), "--cost")]
-    if isinstance(cost, Mapping) or hasattr(cost, "items"):
-        values = [None] * graph.vertices
-        for name, value in cost.items():
+def _values_of(graph: Graph, given: Any, key: str) -> Sequence[Any]:
+    """The cost or the demand of each node, as it was given."""
+    if isinstance(given, str):
+        return graph.attributes[attribute_named(given, list(graph.attributes), f"--{key}")]
+    if isinstance(given, Mapping) or hasattr(given, "items"):
+        values, index = [None] * graph.vertices, NameIndex.of(graph)
+        for name, value in given.items():
             if (vertex := index.find(name)) is not None:
                 values[vertex] = value
         return values
-    if not isinstance(cost, Sequence | np.ndarray) or getattr(cost, "ndim", 1) != 1 or len(cost) != graph.vertices:
-        raise InputError(f"cost must be an attribute's name, a mapping, or an array of {graph.vertices:,} numbers")
-    check_order_is_clear(graph, "--cost")
-    return list(cost)
+    if not isinstance(given, Sequence | np.ndarray) or getattr(given, "ndim", 1) != 1 or len(given) != graph.vertices:
+        raise InputError(f"{key} must be an attribute's name, a mapping, or an array of {graph.vertices:,} numbers")
+    check_order_is_clear(graph, f"--{key}")
+    return list(given)
 
 
-def _checked_costs(graph: Graph, values: Sequence[Any]) -> Array:
-    costs = np.empty(len(values))
+def _checked_values(graph: Graph, values: Sequence[Any], key: str, is_asked: Array) -> Array:
+    numbers = np.zeros(len(values))
     if any(isinstance(value, str) and quantity(value)[1] for value in values):
-        numbers = in_one_unit(values, "", "--cost").tolist()
-        values = [value if math.isnan(number) else number for value, number in zip(values, numbers, strict=True)]
-    for vertex, value in enumerate(values):
+        converted = in_one_unit(values, "", f"--{key}").tolist()
+        values = [value if math.isnan(number) else number for value, number in zip(values, converted, strict=True)]
+    for vertex in np.flatnonzero(is_asked).tolist():
         try:
-            costs[vertex] = math.nan if value is None or value == "" else float(value)
+            numbers[vertex] = math.nan if values[vertex] is None or values[vertex] == "" else float(values[vertex])
         except (TypeError, ValueError, OverflowError):
             raise InputError(
-                f"the cost of node {quoted(graph.names[vertex])} is not a number: {quoted(value)}"
+                f"the {key} of node {quoted(graph.names[vertex])} is not a number: {quoted(values[vertex])}"
             ) from None
-    for vertex in np.flatnonzero(~((costs >= 0) & (costs <= _HIGHEST_COST)))[:1].tolist():
-        fault = "missing" if np.isnan(costs[vertex]) else "negative" if costs[vertex] < 0 else "too large"
-        shown = "" if fault == "missing" else f": {costs[vertex]:g}"
-        raise InputError(f"the cost of node {quoted(graph.names[vertex])} is {fault}{shown}")
-    return costs + 0.0  # Turns -0.0 into 0.0.
+    if len(faulty := np.flatnonzero(~((numbers >= 0) & (numbers <= _HIGHEST_COST)))):
+        number = numbers[faulty[0]]
+        fault = "missing" if np.isnan(number) else f"{'negative' if number < 0 else 'too large'}: {number:g}"
+        raise InputError(f"the {key} of node {quoted(graph.names[faulty[0]])} is {fault}")
+    return numbers + 0.0  # Turns -0.0 into 0.0.

@@ -1,0 +1,60 @@
+"""The cuts that make a solution of the budget's program connected. Their columns are the sites, then the clients."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mincds.algorithms.bounds.cuts import Cut
+from mincds.algorithms.budget.model import BudgetModel
+from mincds.kernels.hops import FAR, hop_counts
+from mincds.kernels.lists import count_items, row_lengths
+from mincds.kernels.traversal import breadth_first
+from mincds.model.graph import Array
+
+_MOST_PIECES, _CUTS_PER_PIECE = 30, 8
+_NEGLIGIBLE = 0.01
+
+
+def separator_cuts(model: BudgetModel, values: Array, threshold: float) -> Iterator[Cut]:
+    """Violated cuts round each piece of the sites above a threshold that is not its component's main piece.
+
+    To use a site beyond a separator, or serve a client whose sites all lie beyond or in it, takes a site in it: always
+    if the main piece has the root, and else on condition that a site of the main piece is used.
+    """
+    instance, sites = model.instance, model.instance.sites
+    held = values[:sites] > threshold
+    seeds = np.append(model.roots, np.flatnonzero(held)[np.argsort(-values[:sites][held], kind="stable")])
+    trees = breadth_first(instance.links, held, seeds)
+    main: dict[int, int] = {}
+    firsts = trees.order[trees.depth[trees.order] == 0].tolist()
+    for first in [one for one in firsts if main.setdefault(int(instance.component[one]), one) != one][:_MOST_PIECES]:
+        anchor = main[int(instance.component[first])]
+        border = (count_items(instance.links, trees.root == first, sites) > 0) & ~held
+        reached = hop_counts(instance.links, ~border, [anchor]) < FAR
+        separator, beyond = (
+            np.flatnonzero(border & reached),
+            (~reached | border) & (instance.component == instance.component[first]),
+        )
+        is_enclosed = count_items(instance.covers, beyond, len(model.demand)) == row_lengths(instance.coverers)
+        columns = np.append(np.flatnonzero(trees.root == first), sites + np.flatnonzero(is_enclosed))
+        condition = [] if instance.fixed[anchor] else [anchor]
+        for column in columns[np.argsort(-values[columns], kind="stable")][:_CUTS_PER_PIECE].tolist():
+            weights = np.append(np.ones(len(separator)), [-1.0] * (1 + len(condition)))
+            cut = Cut(np.append(separator, [column, *condition]).astype(int), -len(condition), weights)
+            if values[cut.sites] @ weights < cut.least - _NEGLIGIBLE:
+                yield cut
+
+
+def violated_cuts(model: BudgetModel, values: Array) -> list[Cut]:
+    """For 0/1 sites: none if they are a solution that serves every client for which the values claim it."""
+    instance, chosen = model.instance, values[: model.instance.sites] > 0.5
+    if model.objective(chosen)[0] == np.inf:  # over the budget, by less than SCIP's tolerance
+        return [Cut(np.flatnonzero(chosen), 1 - chosen.sum(), -np.ones(chosen.sum()))]
+    cuts = list(separator_cuts(model, np.append(chosen, values[instance.sites :]), 0.5))
+    if cuts or model.limit == FAR:
+        return cuts
+    # What the levels leave open, or all of the hop limit where they would be too many: some further site is needed.
+    hops, others = hop_counts(instance.links, chosen, model.roots), np.flatnonzero(~chosen)
+    is_served = count_items(instance.covers, chosen & (hops < model.limit), len(model.demand)) > 0
+    too_far = np.flatnonzero(np.append(chosen & (hops >= model.limit + instance.fixed), ~is_served) & (values > 1e-5))
+    return [Cut(np.append(others, column), 0, np.append(np.ones(len(others)), -1)) for column in too_far[:_MOST_PIECES]]

@@ -1,0 +1,121 @@
+"""The linear program of a budget, which the bound relaxes and SCIP completes. docs/proofs.md argues each row.
+
+Its columns are the sites, then the clients, then either the arcs of a tree, or the levels of a hop limit, or nothing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import block_array, csr_array, diags_array, eye_array
+
+from mincds.algorithms.budget.model import BudgetModel
+from mincds.kernels.hops import FAR, hop_counts
+from mincds.kernels.lists import as_matrix, row_lengths, row_of_each_item
+from mincds.model.graph import Array
+
+_MOST_ENTRIES = 3_000_000  # A larger matrix would take longer to build than any run gives its bound.
+_DENSE_LINKS = 30  # per site; beyond this, connectivity seldom binds, and the arcs only cost time
+
+
+class Formulation(NamedTuple):
+    """Maximise `gain` @ v, where `matrix` @ v <= `most` and `least` <= v <= 1. The first row is the budget."""
+
+    gain: Array
+    matrix: csr_array
+    most: Array
+    least: Array
+
+
+def formulation(model: BudgetModel, may_have_tree: bool = True) -> Formulation:
+    """The strongest one that is not too large."""
+    instance, clients = model.instance, len(model.demand)
+    coverers, degrees = as_matrix(instance.coverers, instance.sites), row_lengths(instance.links)
+    blocks: list[list[csr_array | None]] = [
+        [csr_array([instance.cost]), csr_array((1, clients))],
+        [-coverers, eye_array(clients)],
+    ]
+    most = [np.array([model.run.problem.allowance]), np.zeros(clients)]
+    further = None
+    if model.limit < FAR:
+        further = _levels(model, coverers)
+    if (
+        further is None
+        and may_have_tree
+        and instance.links_per_site <= _DENSE_LINKS
+        and degrees @ (row_lengths(instance.covers) + 6.0) <= _MOST_ENTRIES
+    ):
+        further = _tree(model, coverers)
+    if further is not None:
+        serving, rows = further
+        blocks = [
+            [*blocks[0], None],
+            [None, eye_array(clients), -serving],
+            *([by_site, None, own] for by_site, own, _ in rows),
+        ]
+        most += [np.full(own.shape[0], side) for _, own, side in rows]
+    matrix = csr_array(block_array(blocks))
+    gain, least = np.zeros((2, matrix.shape[1]))
+    gain[instance.sites : instance.sites + clients], least[: instance.sites] = model.demand, instance.fixed
+    return Formulation(gain, matrix, np.concatenate(most), least)
+
+
+# What serves each client, and further rows.
+_Further = tuple[csr_array, list[tuple[csr_array | None, csr_array, float]]]
+
+
+def _ones(rows: Array, count: int) -> csr_array:
+    """A matrix whose column j has a one in row `rows[j]`."""
+    return csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape=(count, len(rows)))
+
+
+def _tree(model: BudgetModel, coverers: csr_array) -> _Further:
+    """Each chosen site has an arc to its parent, or is a root. A client is served by an arc that leaves its sites."""
+    instance, sites = model.instance, model.instance.sites
+    tails, heads, is_rooted = (
+        row_of_each_item(instance.links),
+        instance.links.items.astype(np.int32),
+        np.isin(instance.component, instance.component[model.roots]),
+    )
+    roots = np.concatenate([model.roots, np.flatnonzero(~is_rooted)])
+    leaves, arcs = _ones(np.append(tails, roots), sites), len(tails)
+    enters = _ones(np.append(heads, roots), sites) @ diags_array((np.arange(arcs + len(roots)) < arcs) * 1.0)
+    from_inside = coverers @ leaves
+    each_arc = eye_array(arcs, arcs + len(roots), format="csr")
+    both_ways, labels = (
+        each_arc + each_arc[np.argsort(heads, kind="stable")],
+        np.unique(instance.component, return_inverse=True)[1],
+    )
+    one_root = _ones(labels, labels.max(initial=0) + 1) @ (
+        leaves @ diags_array((np.arange(arcs + len(roots)) >= arcs) * 1.0)
+    )
+    rows: list[tuple[csr_array | None, csr_array, float]] = [
+        (-eye_array(sites), leaves, 0),
+        (eye_array(sites), -leaves, 0),
+    ]
+    return from_inside - from_inside.multiply(coverers @ enters), [
+        *rows,
+        (-_ones(heads, sites).T, both_ways, 0),
+        (None, one_root, 1),
+    ]
+
+
+def _levels(model: BudgetModel, coverers: csr_array) -> _Further | None:
+    """Each chosen site takes a level, and has a neighbour one level nearer to the wire."""
+    instance, sites = model.instance, model.instance.sites
+    least = hop_counts(instance.links, np.ones(sites, bool), model.roots).astype(np.int64)
+    counts = np.where(least <= 1, 1, np.maximum(min(model.limit, sites) + instance.fixed - least, 0))
+    if counts @ (row_lengths(instance.links) + row_lengths(instance.covers) + 4) > _MOST_ENTRIES:
+        return None
+    site = np.repeat(np.arange(sites), counts)
+    level = least[site] + np.arange(len(site)) - np.repeat(np.cumsum(counts) - counts, counts)
+    of_site, links = _ones(site, sites), as_matrix(instance.links, sites)[site].tocoo()
+    step = level[links.row] - 1 - least[links.col]
+    exists = (step >= 0) & (step < counts[links.col])
+    columns = (np.cumsum(counts) - counts)[links.col[exists]] + step[exists]
+    parents = csr_array((np.ones(len(columns)), (links.row[exists], columns)), shape=(len(site),) * 2)
+    rows: list[tuple[csr_array | None, csr_array, float]] = [
+        (-eye_array(sites), of_site, 0),
+        (eye_array(sites), -of_site, 0),
+    ]
+    serving = coverers @ of_site @ diags_array((level < model.limit) * 1.0)
+    return serving, [*rows, (None, (eye_array(len(site), format="csr") - parents)[level > 0], 0)]

@@ -1,0 +1,159 @@
+"""The two searches under a budget: one regrows branches, and one anneals at a price for service."""
+
+import math
+
+import numpy as np
+
+from mincds.algorithms.budget.growth import fitted, grow
+from mincds.algorithms.budget.model import BudgetModel
+from mincds.algorithms.budget.tree import COST, SERVED, Tree, new_tree, span
+from mincds.algorithms.model import Model
+from mincds.algorithms.search.anneal import Cooling, visit
+from mincds.algorithms.search.annealer import cooling_at
+from mincds.algorithms.search.forest import members, new_forest
+from mincds.algorithms.search.pace import Slice
+from mincds.algorithms.search.searcher import Searcher
+from mincds.algorithms.search.state import PRICE, UNIT, State, Worker, new_state, new_worker, prices_of
+from mincds.kernels.compiled import helper, kernel
+from mincds.kernels.hops import FAR
+from mincds.kernels.lists import NONE, count_items, row
+from mincds.kernels.rng import below, exponential, random_bits
+from mincds.model.graph import Array
+
+# Regrowing. Its temperature is in the service of a typical relay; gains are blurred by up to so much, and a site that
+# was just cut out appeals less, so that the tree grows back otherwise.
+_HOT, _COLD, _BLUR, _RELUCTANCE = 0.25, 0.01, 0.6, 0.5
+_REGROWTHS_PER_SWEEP, _MOST_CUTS = 2, 4
+_COST_WEIGHT = 1e-4  # in least demands for a typical cost: enough to break a tie, and no more
+# Annealing. It must be hotter than when all are served, since the tree has to move across the map.
+_HEAT, _ANNEALING_WEIGHT, _LEAST_RELAYS = 2.0, 3, 12
+# The price of a relay follows the excess cost at once by the first factor, and lastingly by the second.
+_QUICK_GAIN, _LASTING_GAIN, _CONTROLS_PER_SWEEP = 6.0, 0.3, 4
+
+
+class BranchRegrower(Searcher):
+    """Cuts off a few branches and spends their cost anew. It can open and give up components, and keeps hop limits."""
+
+    def __init__(self, model: Model, start: Array, rng: Array) -> None:
+        assert isinstance(model, BudgetModel)
+        self.model, self.tree, self.rng = model, new_tree(model), rng
+        self.sets, self.values = np.array([start] * 3), np.full(2, -np.inf)  # the present, the best, and a scratch set
+        self.appeal, self.below = np.ones(len(start)), np.zeros(len(start), np.int32)
+        is_served = count_items(model.instance.covers, start, len(model.demand)) > 0
+        self.unit, self._reported = self.tree.demand[is_served].sum() / max(start.sum(), 1), -np.inf
+
+    @staticmethod
+    def weight(model: Model, start: Array) -> float:
+        """It suits any budget."""
+        return not model.instance.fixed.all()
+
+    def advance(self, piece: Slice) -> None:
+        """Regrows a few times for each sweep."""
+        temperature, steps = self.unit * _HOT * (_COLD / _HOT) ** piece.progress, _REGROWTHS_PER_SWEEP * piece.sweeps
+        _regrow(self.tree, self.sets, self.values, self.appeal, self.below, self.rng, temperature, steps)
+
+    def has_improved(self) -> bool:
+        """Whether it has passed a better tree."""
+        return bool(self.values[1] > self._reported)
+
+    def solutions(self) -> list[Array]:
+        """The best tree, with what pruning saves spent again."""
+        self._reported, filled = self.values[1], fitted(self.model, self.sets[1], self.tree)
+        return [self.sets[1].copy()] + ([] if filled is None else [filled])
+
+
+@kernel
+def _regrow(
+    tree: Tree, sets: Array, values: Array, appeal: Array, sizes: Array, rng: Array, temperature: float, steps: int
+) -> None:
+    present, best, kept = sets[0], sets[1], sets[2]
+    for _ in range(steps):
+        turn, blur = below(rng, len(appeal)), _BLUR / (1 << below(rng, 4)) / (1 << 16)
+        size = span(tree, present, turn)
+        if values[0] == -np.inf:
+            values[0] = values[1] = _value(tree)
+        for site in range(len(appeal)):
+            kept[site], appeal[site] = present[site], 1 + blur * random_bits(rng, 16)
+        _cut_off(tree, size, sizes, kept, appeal, rng)
+        span(tree, kept, turn)
+        if grow(tree, appeal) and _value(tree) >= values[0] - temperature * exponential(rng):
+            is_best = _value(tree) > values[1]
+            values[0], values[1] = _value(tree), max(_value(tree), values[1])
+            for site in range(len(appeal)):
+                present[site] = tree.member[site]
+                best[site] = tree.member[site] if is_best else best[site]
+
+
+@helper
+def _value(tree: Tree) -> float:
+    return tree.totals[SERVED] - _COST_WEIGHT * tree.totals[COST] / (1 + tree.budget)
+
+
+@helper
+def _cut_off(tree: Tree, size: int, sizes: Array, kept: Array, appeal: Array, rng: Array) -> None:
+    """Takes out a few members with small branches, and now and then one with a large branch."""
+    for site in tree.order[:size]:
+        sizes[site] = 1
+    for place in range(size - 1, -1, -1):
+        if tree.parent[tree.order[place]] != NONE:
+            sizes[tree.parent[tree.order[place]]] += sizes[tree.order[place]]
+    largest, cuts = math.exp(min(1.5 * exponential(rng), 20.0)), 1 + below(rng, _MOST_CUTS)
+    for _ in range(4 * size):
+        site = tree.order[below(rng, size)]
+        if cuts > 0 and sizes[site] <= largest and not tree.fixed[site]:
+            kept[site], appeal[site], cuts = False, _RELUCTANCE + (1 - _RELUCTANCE) * below(rng, 2), cuts - 1
+            for linked in row(tree.links, site):
+                kept[linked] = kept[linked] and (
+                    tree.parent[linked] != site or tree.fixed[linked] or below(rng, 2) == 0
+                )
+        if cuts == 0:
+            return
+
+
+class PrizeAnnealer(Searcher):
+    """Plain annealing, in which a client's penalty is its demand. The price of relays is steered to meet the budget."""
+
+    def __init__(self, model: Model, start: Array, rng: Array) -> None:
+        assert isinstance(model, BudgetModel)
+        instance, self.model, self.tree = model.instance, model, new_tree(model)
+        price, paid = prices_of(instance, start), start & (instance.open_cost > 0)
+        served = model.demand[count_items(instance.covers, start, len(model.demand)) > 0].sum()
+        penalty = np.clip(model.demand * price[:-1][start].sum() / (served or 1), 1, UNIT << 12).astype(np.int64)
+        self.state = new_state(instance, start, price, penalty)
+        self.worker, self.rate = new_worker(self.state, start, rng), np.ones(1)
+        self.sites = np.flatnonzero(~instance.fixed)
+        room = model.run.problem.budget - instance.cost_of(instance.fixed)
+        self.budget = room * UNIT / float(np.median(instance.cost[paid])) if paid.any() else float(UNIT)
+
+    @staticmethod
+    def weight(model: Model, start: Array) -> float:
+        """It suits a backbone of some size with no hop limit."""
+        assert isinstance(model, BudgetModel)
+        relays = np.count_nonzero(start & (model.instance.open_cost > 0))
+        return _ANNEALING_WEIGHT if model.limit == FAR and relays >= _LEAST_RELAYS else 0
+
+    def advance(self, piece: Slice) -> None:
+        """Sweeps at the slice's point of the schedule."""
+        cooling = cooling_at(piece)
+        cooling = cooling._replace(temperature=cooling.temperature * _HEAT ** (1 - piece.progress))
+        _sweep(self.state, self.worker, self.sites, cooling, self.budget, self.rate, piece.sweeps)
+        self.state = self.state._replace(forest=new_forest(self.model.instance, members(self.state.forest)))
+
+    def solutions(self) -> list[Array]:
+        """The present set, fitted to the budget."""
+        solution = fitted(self.model, self.model.pruned(members(self.state.forest)), self.tree)
+        return [] if solution is None else [solution]
+
+
+@kernel
+def _sweep(
+    state: State, worker: Worker, sites: Array, cooling: Cooling, budget: float, rate: Array, sweeps: int
+) -> None:
+    for step in range(sweeps * _CONTROLS_PER_SWEEP):
+        excess = min(max(worker.tally[PRICE] / budget - 1, -0.2), 0.2)
+        rate[0] = min(max(rate[0] * math.exp(_LASTING_GAIN * excess), 1e-3), 1e3)
+        factor = rate[0] * math.exp(_QUICK_GAIN * excess)
+        for site in range(len(state.price)):
+            state.asked[site] = int(state.price[site] * factor)
+        for place in range(step % _CONTROLS_PER_SWEEP, len(sites), _CONTROLS_PER_SWEEP):
+            visit(state, worker, sites[place], cooling)

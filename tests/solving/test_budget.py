@@ -1,0 +1,230 @@
+"""The three methods, the bound and every cut under a budget, against brute force."""
+
+import itertools
+import json
+import random
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+import mincds
+from mincds.algorithms.budget.cuts import separator_cuts, violated_cuts
+from mincds.algorithms.budget.formulation import formulation
+from mincds.algorithms.budget.model import budget_model
+from mincds.algorithms.budget.problem import BudgetRun
+from mincds.algorithms.budget.proof import by_branch_and_cut
+from mincds.experiments.generators import generate
+from mincds.io.objects import as_graph
+from mincds.kernels.lists import count_items
+from mincds.model.terms.request import terms_of
+from mincds.solving.posing import posed_with_budget
+
+from strategies import graphs_with_any_terms, seeds
+
+MANY = settings(max_examples=4 * settings().max_examples)
+
+
+@st.composite
+def cases(draw):
+    graph, terms = draw(graphs_with_any_terms(most=10))
+    rng = random.Random(draw(seeds))
+    graph.remove_edges_from([edge for edge in graph.edges if rng.random() < 0.3])
+    terms = {key: value for key, value in terms.items() if key not in ("failures", "cover")}
+    terms["max_hops"] = terms["max_hops"] if terms["gateways"] else None
+    terms["optional"] = [node for node in terms["optional"] if rng.random() < 0.4]
+    for key in ("cost", "demand"):
+        values = rng.choice([None, [0, 1, 2, 5], [0.1, 0.2, 0.7]])
+        terms[key] = values and {node: rng.choice(values) for node in graph}
+    terms["budget"] = rng.choice([0, 0.3, 1, 2, 3, 4, 7])
+    return graph, {
+        key: dict.fromkeys(value, True) if isinstance(value, list) else value for key, value in terms.items()
+    }
+
+
+def _sum(values, nodes):
+    return sum(Fraction(str(values[node])) if values else 1 for node in nodes)
+
+
+def _served(graph, terms, chosen):
+    """Whom the set serves, or None if it is no backbone."""
+    fixed, gateways = {*terms["require"], *terms["gateways"]}, set(terms["gateways"])
+    if not fixed <= chosen or chosen & set(terms["forbid"]):
+        return None
+    pieces = list(nx.connected_components(graph.subgraph(chosen)))
+    reached = chosen | nx.node_boundary(graph, chosen)
+    if gateways:
+        routes = nx.DiGraph(
+            [(relay, other) for relay in chosen for other in graph[relay]] + [("wire", one) for one in gateways]
+        )
+        reached = set(
+            nx.single_source_shortest_path_length(routes, "wire", terms["max_hops"] and terms["max_hops"] + 1)
+        )
+        is_whole = all(piece & gateways for piece in pieces)
+    else:
+        is_whole = not any(nx.has_path(graph, min(one), min(other)) for one, other in itertools.combinations(pieces, 2))
+    return reached & (set(graph) - set(terms["optional"]) | fixed) if is_whole and fixed <= reached else None
+
+
+def _all_backbones(graph, terms):
+    sets = (set(one) for size in range(len(graph) + 1) for one in itertools.combinations(graph, size))
+    return [(one, served) for one in sets if (served := _served(graph, terms, one)) is not None]
+
+
+def _optimum(graph, terms):
+    """The most service, and the least cost for it."""
+    scores = [
+        (_sum(terms["demand"], served), -_sum(terms["cost"], one)) for one, served in _all_backbones(graph, terms)
+    ]
+    best = max((score for score in scores if -score[1] <= Fraction(str(terms["budget"]))), default=None)
+    return best and (float(best[0]), float(-best[1]))
+
+
+@MANY
+@given(cases(), st.sampled_from([{"iterations": 1}, {"iterations": 400}, {"time_limit": 0}]))
+def test_each_method_is_valid_and_its_bound_is_true(case, limit):
+    (graph, terms), best, last = case, _optimum(*case), -1
+    for method, effort in (("greedy", {}), ("auto", limit), ("exact", {"iterations": 1})):
+        result = mincds.solve(graph, method, **terms, **effort)
+        assert result.feasible == (best is not None) or ("time_limit" in effort and "none costs under" in result.reason)
+        if result.feasible:
+            served = _served(graph, terms, set(result.backbone))
+            assert last <= result.served == pytest.approx(float(_sum(terms["demand"], served)))
+            assert set(result.unserved) == set(graph) - set(terms["optional"]) - served
+            assert result.cost == float(_sum(terms["cost"], result.backbone)) <= terms["budget"]
+            assert result.served_bound >= best[0] - 1e-9 and result.lower_bound is None
+            assert mincds.verify(graph, result, cost=terms["cost"]).valid
+            assert mincds.verify(graph, dict.fromkeys(result.backbone, True), **terms).served == result.served
+            assert set(mincds.routes(graph, result).served_by) >= served
+            last = result.served
+    assert best is None or (result.optimal and (result.served, result.cost) == pytest.approx(best))
+
+
+def _model(graph, terms):
+    run = BudgetRun(posed_with_budget(terms_of(as_graph(graph), terms)).problem)
+    poorest = min((one for one, _ in _all_backbones(graph, terms)), key=lambda one: _sum(terms["cost"], one))
+    run.offer(np.isin(run.problem.nodes, [*poorest, -1]))
+    model = budget_model(run)
+    assume(model.instance.sites and len(model.demand))
+    return model
+
+
+@MANY
+@given(cases())
+def test_the_lp_and_scip_alone(case):
+    assume(best := _optimum(*case))
+    model = _model(*case)
+    for has_tree in (False, True):
+        gain, matrix, most, least = formulation(model, has_tree)
+        assert model.sure - linprog(-gain, matrix, most, bounds=[(low, 1) for low in least]).fun >= best[0] - 1e-7
+    by_branch_and_cut(model, 0, np.inf, False)
+    assert (model.run.served, model.run.history[-1].cost, model.run.is_proven) == (*map(pytest.approx, best), True)
+
+
+@MANY
+@given(cases(), seeds)
+def test_every_cut(case, seed):
+    assume(_optimum(*case))
+    (graph, terms), model, rng = case, _model(*case), np.random.default_rng(seed)
+    instance, nodes, solutions = model.instance, model.run.problem.nodes[model.reduction.vertices], []
+    for chosen, _ in _all_backbones(graph, terms):
+        sites = np.isin(nodes, [*chosen, -1])
+        claim = np.append(sites, np.zeros(len(model.demand)))
+        if chosen <= set(nodes) and not violated_cuts(model, claim):
+            near = model.run.problem.reached_by(model.reduction.expanded(sites))
+            served = near[
+                (model.run.problem.demand > 0)
+                & ~model.run.problem.required
+                & (
+                    count_items(model.run.problem.graph, model.reduction.site_of >= 0, len(near))
+                    + (model.reduction.site_of >= 0)
+                    > 0
+                )
+            ]
+            solutions.append(np.append(sites, served))
+    assert solutions
+    for _ in range(6):
+        values = np.maximum(rng.random(len(solutions[0])) ** 2, np.pad(instance.fixed, (0, len(model.demand))))
+        for cut in [*separator_cuts(model, values, 0.4), *violated_cuts(model, (values > 0.4) * 1.0)]:
+            assert (np.array(solutions)[:, cut.sites] @ cut.weights).min() >= cut.least
+
+
+def test_greedy_looks_along_paths():
+    graph = nx.path_graph(5)
+    nx.add_star(graph, [4, *range(5, 15)])
+    graph.add_edges_from([(0, 20), (20, 21)])
+    assert mincds.solve(graph, "greedy", gateways=[0], budget=5, optional=[1, 2, 3]).backbone == [0, 1, 2, 3, 4]
+
+
+def test_a_budget_for_everyone_is_as_cheap_as_none():
+    graph = generate("udg", 300)
+    plain, ample = (mincds.solve(graph, iterations=30_000, budget=budget) for budget in (None, 300))
+    assert (ample.cost, ample.unserved, ample.optimal) == (plain.cost, [], True)
+
+
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_runs_cut_short_on_several_components(method):
+    graph = nx.disjoint_union_all(
+        [nx.grid_2d_graph(9, 9), nx.random_geometric_graph(150, 0.14, seed=1), nx.path_graph(9)]
+    )
+    best = mincds.solve(graph, budget=30, iterations=100_000).served
+    for seconds in (0, 0.05, 0.4):
+        result = mincds.solve(graph, method, budget=30, time_limit=seconds)
+        assert mincds.solve(graph, "greedy", budget=30).served <= result.served and best <= result.served_bound
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"budget": -1}, "`budget` takes a number"),
+        ({"budget": "lots"}, "'lots'"),
+        ({"budget": 1, "demand": {0: 1, 1: -2, 2: 1}}, "demand of node '1' is negative"),
+        ({"budget": 1, "demand": {0: 1, 1: 1}}, "demand of node '2' is missing"),
+        ({"demand": [1, 2, 3]}, "needs `budget`"),
+        ({"budget": 1, "failures": 1}, "failures"),
+        ({"budget": 1, "cover": 2}, "cover"),
+        ({"budget": 1, "max_hops": 2}, "max_hops"),
+    ],
+)
+def test_bad_input(options, words):
+    with pytest.raises(mincds.InputError, match=words):
+        mincds.solve(nx.path_graph(3), **options)
+
+
+def test_the_commands(cli, write, tmp_path):
+    write("path.txt", "a b\nb c\nc d\nd e\ne f\n")
+    done = cli("solve", "path.txt", "--gateway", "a", "--budget", 3, "-o", "p.json", "-o", "p.csv", "--plot", "p.svg")
+    assert done.stdout.startswith(
+        "3 relays (1 gateway, 2 chosen) serve 4 of 6 nodes, for 3 of a budget of 3, leaving 2"
+    )
+    assert (tmp_path / "p.csv").read_text().count("unreachable") == 2
+    assert [cli("verify", "path.txt", "p.json", *more).returncode for more in ([], ["--budget", 2])] == [0, 1]
+    done = cli("solve", "path.txt", "--require", "a,e", "--budget", 3)
+    assert (done.returncode, "costs 5" in done.stdout) == (1, True)
+    cli("tradeoff", "path.txt", "--gateway", "a", "-o", "t.json", "-o", "t.csv", "--plot", "t.png", "--plans", "plans")
+    assert [(one["cost"], one["served"]) for one in json.loads((tmp_path / "t.json").read_text())] == [
+        (n, n + 1) for n in range(1, 6)
+    ]
+    assert mincds.read_result(tmp_path / "plans" / "point-2.json").backbone == ["a", "b"]
+
+
+@given(cases())
+def test_a_tradeoff_rises_to_all_that_can_be_served(case):
+    graph, terms = case[0], case[1] | {"budget": 100}
+    assume(best := _optimum(graph, terms))
+    points = mincds.tradeoff(graph, points=4, iterations=200, **{key: terms[key] for key in terms if key != "budget"})
+    assert 1 <= len(points) <= 4 and points[-1].served == pytest.approx(best[0])
+    assert all(one.cost < other.cost and one.served < other.served for one, other in itertools.pairwise(points))
+    assert all(one.served_bound >= _optimum(graph, terms | {"budget": one.budget})[0] - 1e-9 for one in points)
+
+
+def test_a_batch_sums_up_the_service(write, tmp_path):
+    path = write("path.txt", "a b\nb c\nc d\nd e\ne f\n")
+    for count in (1, 2):
+        report = mincds.batch(path, tmp_path / "study", methods="greedy", seeds=count, gateways="a", budget=3)
+    assert [(run["cost"], run["served"]) for run in report.runs] == [(3, 4), (3, 4)]
+    assert "served_bound" in report.summary() and ",4,4.0,0.0,4," in (tmp_path / "study" / "summary.csv").read_text()
