@@ -3,6 +3,7 @@
 import argparse
 import csv
 import functools
+import lzma
 import statistics
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -20,7 +21,8 @@ import common
 @functools.lru_cache(maxsize=1)
 def distances(path):
     """Between the vertices of a pmed file. Of two edges between one pair, the later counts."""
-    (size, _, _), *edges = (list(map(int, line.split())) for line in path.read_text().splitlines() if line.strip())
+    text = path.read_text() if path.exists() else lzma.decompress(Path(f"{path}.xz").read_bytes()).decode()
+    (size, _, _), *edges = (list(map(int, line.split())) for line in text.splitlines() if line.strip())
     lengths = np.zeros((size, size))
     for u, v, length in edges:
         lengths[u - 1, v - 1] = lengths[v - 1, u - 1] = length

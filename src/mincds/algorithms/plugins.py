@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from mincds.algorithms.bounds.tighten import TimeShare, by_constraints_lp, by_covering_lp, by_dual_ascent, by_tree_lp
+from mincds.algorithms.budget.annealing import PrizeAnnealer
 from mincds.algorithms.budget.bound import by_service_lp
 from mincds.algorithms.budget.model import BudgetModel
-from mincds.algorithms.budget.searches import BranchRegrower, PrizeAnnealer
+from mincds.algorithms.budget.regrowth import BranchRegrower
 from mincds.algorithms.constraints.constraint import Constraint
 from mincds.algorithms.constraints.cover import Cover
 from mincds.algorithms.constraints.failures import Failures

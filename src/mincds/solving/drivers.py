@@ -13,6 +13,7 @@ from mincds.algorithms.budget.model import BudgetModel
 from mincds.algorithms.budget.problem import BudgetRun
 from mincds.algorithms.instance import SPARSE_LINKS
 from mincds.algorithms.model import Model
+from mincds.algorithms.problem import meets
 from mincds.algorithms.run import Run, Stopped
 from mincds.algorithms.search.pace import sweep_seconds
 from mincds.model.graph import Array
@@ -22,23 +23,14 @@ from mincds.solving.steps import Effort, construct, prove, raise_bounds, reduce,
 
 def solve_auto(run: Run, effort: Effort, earlier: Array | None) -> None:
     """The default method: a first answer, reductions and bounds, then mostly search."""
-    _take_steps(
-        run, effort, earlier, _serve_all, _solve_relaxation, raise_bounds, _try_a_proof, search, _try_a_brief_proof
-    )
+    steps = _solve_relaxation, raise_bounds, _serve_all, _try_a_proof, search, _try_a_brief_proof
+    _take_steps(run, effort, earlier, *steps)
 
 
 def solve_exactly(run: Run, effort: Effort, earlier: Array | None) -> None:
     """The same start, a shorter search, and then a proof of each component that is still open."""
-    _take_steps(
-        run,
-        effort,
-        earlier,
-        partial(_serve_all, driver=solve_exactly),
-        _solve_relaxation,
-        raise_bounds,
-        _search_for_an_incumbent,
-        prove,
-    )
+    steps = _solve_relaxation, raise_bounds, partial(_serve_all, driver=solve_exactly), _search_for_an_incumbent, prove
+    _take_steps(run, effort, earlier, *steps)
 
 
 def _take_steps(run: Run, effort: Effort, earlier: Array | None, *steps: Callable[[Model, Effort], None]) -> None:
@@ -56,6 +48,8 @@ def _serve_all(model: Model, effort: Effort, driver: Callable[[Run, Effort, Arra
     if not isinstance(run, BudgetRun) or (problem := run.problem.for_all) is None or run.memory:
         return
     budget = run.problem.budget
+    if not meets(run.problem.service_of(~run.problem.forbidden), run.served_bound):
+        return
 
     def pass_on(whole: Run) -> None:
         assert whole.answer is not None

@@ -10,9 +10,9 @@ from mincds.algorithms.budget.model import BudgetModel
 from mincds.algorithms.model import Model
 
 _FIRST_STEPS, _MOST_STEPS, _GROWTH = 60, 400, 1.2
-_SECONDS_PER_STEP, _SECONDS_PER_ENTRY, _BUILDING_SECONDS_PER_ITEM = 30e-6, 3e-9, 1e-6  # a model of its time
+_SECONDS_PER_STEP, _SECONDS_PER_ENTRY, _BUILDING_SECONDS_PER_ITEM = 30e-6, 3e-9, 2e-6  # a model of its time
 _LEAST_PROGRESS, _LAST_ROUNDS = 0.004, 6  # It has stalled when so many rounds closed less of the gap.
-_BUDGET_ROW = 30  # The sum of that row's entries. It has so many that, unscaled, it would slow every step.
+_PRICE_STEP = 3  # in mean demands. The prices must move faster than the values, or it takes ten times the steps.
 _ROUNDING = 1e-11
 
 
@@ -20,23 +20,20 @@ def by_service_lp(model: Model, share: TimeShare) -> None:
     """Any prices of 0 or more give a true bound, so it may stop anywhere. A run for another budget may begin there."""
     assert isinstance(model, BudgetModel)
     run, memory = model.run, model.memory
-    if len(model.demand) == 0 or share.left < _BUILDING_SECONDS_PER_ITEM * model.instance.volume:
+    if len(model.demand) == 0 or share.left < _BUILDING_SECONDS_PER_ITEM * len(model.instance.covers.items):
         return
     gain, matrix, most, least = memory.get("lp") or memory.setdefault("lp", formulation(model))
-    scale = np.append(
-        max(_BUDGET_ROW, model.instance.sites / 10) / (model.instance.cost.sum() or 1), np.ones(len(most) - 1)
-    )
+    scale = np.append(model.instance.sites / (model.instance.cost.sum() or 1), np.ones(len(most) - 1))
     matrix, most = (diags_array(scale) @ matrix).tocsr(), np.append(run.problem.allowance, most[1:]) * scale
     rows, columns, steps, bounds = -matrix, (-matrix).T.tocsr(), _FIRST_STEPS, list[float]()
-    state = memory.get("state", (least, np.zeros(len(most))))
+    state, unit = memory.get("state", (least, np.zeros(len(most)))), _PRICE_STEP * model.demand.mean()
     while share.may_go_on() and not run.is_proven and not _has_stalled(bounds, run.served):
-        state = memory["state"] = halpern_steps(
-            rows, columns, -most, -gain, least, model.demand.mean(), state, steps, share.may_go_on
-        )
+        state = memory["state"] = halpern_steps(rows, columns, -most, -gain, least, unit, state, steps, share.may_go_on)
         surplus = gain + columns @ state[1]
         bound = model.sure + most @ state[1] + np.where(least > 0, surplus, np.maximum(surplus, 0)).sum()
         bounds.append(min([bound + _ROUNDING * (gain.sum() + (abs(matrix).T @ state[1]).sum()), *bounds[-1:]]))
         run.limit_service(bounds[-1])
+        model.lp_values = state[0][: model.instance.sites]
         share.seconds -= steps * (_SECONDS_PER_STEP + _SECONDS_PER_ENTRY * matrix.nnz)
         steps = min(int(steps * _GROWTH), _MOST_STEPS)
 

@@ -1,4 +1,4 @@
-"""The two searches under a budget: one regrows branches, and one anneals at a price for service."""
+"""A search under a budget that cuts branches off the tree and regrows it."""
 
 import math
 
@@ -8,27 +8,18 @@ from mincds.algorithms.budget.growth import fitted, grow
 from mincds.algorithms.budget.model import BudgetModel
 from mincds.algorithms.budget.tree import COST, SERVED, Tree, new_tree, span
 from mincds.algorithms.model import Model
-from mincds.algorithms.search.anneal import Cooling, visit
-from mincds.algorithms.search.annealer import cooling_at
-from mincds.algorithms.search.forest import members, new_forest
 from mincds.algorithms.search.pace import Slice
 from mincds.algorithms.search.searcher import Searcher
-from mincds.algorithms.search.state import PRICE, UNIT, State, Worker, new_state, new_worker, prices_of
 from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.hops import FAR
 from mincds.kernels.lists import NONE, count_items, row
 from mincds.kernels.rng import below, exponential, random_bits
 from mincds.model.graph import Array
 
-# Regrowing. Its temperature is in the service of a typical relay; gains are blurred by up to so much, and a site that
+# The temperature is in the service of a typical relay; gains are blurred by up to so much, and a site that
 # was just cut out appeals less, so that the tree grows back otherwise.
 _HOT, _COLD, _BLUR, _RELUCTANCE = 0.25, 0.01, 0.6, 0.5
 _REGROWTHS_PER_SWEEP, _MOST_CUTS = 2, 4
 _COST_WEIGHT = 1e-4  # in least demands for a typical cost: enough to break a tie, and no more
-# Annealing. It must be hotter than when all are served, since the tree has to move across the map.
-_HEAT, _ANNEALING_WEIGHT, _LEAST_RELAYS = 2.0, 3, 12
-# The price of a relay follows the excess cost at once by the first factor, and lastingly by the second.
-_QUICK_GAIN, _LASTING_GAIN, _CONTROLS_PER_SWEEP = 6.0, 0.3, 4
 
 
 class BranchRegrower(Searcher):
@@ -108,52 +99,3 @@ def _cut_off(tree: Tree, size: int, sizes: Array, kept: Array, appeal: Array, rn
                 )
         if cuts == 0:
             return
-
-
-class PrizeAnnealer(Searcher):
-    """Plain annealing, in which a client's penalty is its demand. The price of relays is steered to meet the budget."""
-
-    def __init__(self, model: Model, start: Array, rng: Array) -> None:
-        assert isinstance(model, BudgetModel)
-        instance, self.model, self.tree = model.instance, model, new_tree(model)
-        price, paid = prices_of(instance, start), start & (instance.open_cost > 0)
-        served = model.demand[count_items(instance.covers, start, len(model.demand)) > 0].sum()
-        penalty = np.clip(model.demand * price[:-1][start].sum() / (served or 1), 1, UNIT << 12).astype(np.int64)
-        self.state = new_state(instance, start, price, penalty)
-        self.worker, self.rate = new_worker(self.state, start, rng), np.ones(1)
-        self.sites = np.flatnonzero(~instance.fixed)
-        room = model.run.problem.budget - instance.cost_of(instance.fixed)
-        self.budget = room * UNIT / float(np.median(instance.cost[paid])) if paid.any() else float(UNIT)
-
-    @staticmethod
-    def weight(model: Model, start: Array) -> float:
-        """It suits a backbone of some size with no hop limit."""
-        assert isinstance(model, BudgetModel)
-        relays = np.count_nonzero(start & (model.instance.open_cost > 0))
-        return _ANNEALING_WEIGHT if model.limit == FAR and relays >= _LEAST_RELAYS else 0
-
-    def advance(self, piece: Slice) -> None:
-        """Sweeps at the slice's point of the schedule."""
-        cooling = cooling_at(piece)
-        cooling = cooling._replace(temperature=cooling.temperature * _HEAT ** (1 - piece.progress))
-        _sweep(self.state, self.worker, self.sites, cooling, self.budget, self.rate, piece.sweeps)
-        self.state = self.state._replace(forest=new_forest(self.model.instance, members(self.state.forest)))
-
-    def solutions(self) -> list[Array]:
-        """The present set, fitted to the budget."""
-        solution = fitted(self.model, self.model.pruned(members(self.state.forest)), self.tree)
-        return [] if solution is None else [solution]
-
-
-@kernel
-def _sweep(
-    state: State, worker: Worker, sites: Array, cooling: Cooling, budget: float, rate: Array, sweeps: int
-) -> None:
-    for step in range(sweeps * _CONTROLS_PER_SWEEP):
-        excess = min(max(worker.tally[PRICE] / budget - 1, -0.2), 0.2)
-        rate[0] = min(max(rate[0] * math.exp(_LASTING_GAIN * excess), 1e-3), 1e3)
-        factor = rate[0] * math.exp(_QUICK_GAIN * excess)
-        for site in range(len(state.price)):
-            state.asked[site] = int(state.price[site] * factor)
-        for place in range(step % _CONTROLS_PER_SWEEP, len(sites), _CONTROLS_PER_SWEEP):
-            visit(state, worker, sites[place], cooling)
