@@ -151,3 +151,19 @@ def test_a_verdict_shows_what_is_wrong(browser, show):
         "2 nodes without a relay beside them",
         "1 node in a piece of the backbone that is cut off",
     ]
+
+
+def test_a_click_on_a_link_shows_its_profile(show, browser):
+    island = EXAMPLE.with_name("island.csv")
+    graph = mincds.read_graph(
+        island, radius="9km", terrain=island.with_name("N30W040.hgt.zip"), hilltops=30, frequency=868
+    )
+    result = mincds.solve(graph, "greedy", gateways="harbour", skip_unreachable=True)
+    show(graph, result)
+    assert browser.execute_script("return plan.names.length") == 30 + len(result.hilltops)
+    assert browser.find_element("css selector", ".leaflet-image-layer").get_property("naturalWidth") > 1000
+    middle = "const ends = plan.profiles.ends[0].map((node) => plan.points[node]);"
+    middle += "const spot = map.latLngToContainerPoint(L.latLngBounds(ends).getCenter());"
+    x, y = browser.execute_script(middle + "return [spot.x - map.getSize().x / 2, spot.y - map.getSize().y / 2]")
+    ActionChains(browser).move_to_element_with_offset(browser.find_element("id", "map"), x, y).click().perform()
+    assert browser.find_element("id", "fresnel") and "Clearance" in browser.find_element("id", "selection").text

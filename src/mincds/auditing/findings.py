@@ -25,6 +25,7 @@ from mincds.model.terms.request import Terms
 from mincds.model.text import counted, notices, quoted
 from mincds.model.units import metres
 from mincds.plans.scope import links_of, refuse_if_too_large
+from mincds.plans.sites import link_measures
 
 MOST_PAIRS = 10_000_000  # within the reach; each search for a link looks at all of them
 STANDINGS = ("gateway", "safe", "exposed", "unserved", "optional")
@@ -172,6 +173,8 @@ def _labels(graph: Graph, nodes: Array) -> dict[Hashable, str]:
 
 def findings_of(terms: Terms, relays: Array | None, wishes: Wishes) -> Findings:
     """Judges the network in which these nodes relay, or else all that may."""
+    terms, built = terms.without_unused_hilltops(np.zeros_like(terms.fixed) if relays is None else relays)
+    relays = None if relays is None else relays[built]
     refuse_if_too_large(terms)
     graph, allowed = terms.graph, ~terms.forbidden
     pairs = _pairs_in_reach(graph, metres(wishes.reach)) if wishes.links else np.zeros((0, 2), np.int32)
@@ -218,4 +221,14 @@ def _pairs_in_reach(graph: Graph, reach: float) -> Array:
     placement = Placement(graph.positions, graph.geographic)
     pairs = np.sort(pairs_within(placement, reach, check))
     pairs = pairs[~np.isin(pairs @ [1 << 32, 1], edge_array(graph) @ [1 << 32, 1], assume_unique=True)]
+    if graph.survey is not None and len(pairs):
+        pairs = _clear_among(graph, pairs)
     return pairs[np.lexsort((pairs[:, 1], pairs[:, 0], distances(placement, pairs)))]
+
+
+def _clear_among(graph: Graph, pairs: Array) -> Array:
+    clearance = link_measures(graph, pairs)["clearance"]
+    blocked, unknown = np.count_nonzero(clearance < 0), np.count_nonzero(np.isnan(clearance))
+    lacking = f", and --terrain lacks the ground of {unknown:,}" if unknown else ""
+    notices.warning(f"the ground blocks {blocked:,} of {counted(len(pairs), 'new link')} within the reach{lacking}")
+    return pairs[clearance >= 0]

@@ -79,7 +79,7 @@ def check_files(files: Files, inputs: list[str | None]) -> None:
 
 def inputs_of(graph_file: str, reading: ReadOptions) -> list[str | None]:
     """The files that a command reads, and must not write."""
-    return [graph_file, cast(str | None, reading.get("nodes"))]
+    return [graph_file, cast(str | None, reading.get("nodes")), *cast(list[str], reading.get("terrain") or [])]
 
 
 def check_outputs(paths: list[Path] | None, extensions: Collection[str], inputs: list[str | None]) -> None:

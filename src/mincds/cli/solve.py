@@ -11,7 +11,8 @@ import mincds
 from mincds.cli.files import Checkpoints, Files, check_files, check_files_suit, draw, inputs_of, write_files
 from mincds.cli.options import EFFORT, AsJson, Effort, GraphFile, Quiet, Seed
 from mincds.cli.signals import ignore_stop_signals, stop_signals
-from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, Bar, progress_bar, set_quiet, show, working
+from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, progress_bar, set_quiet, show, working
+from mincds.model.progress import Bar
 from mincds.model.reading import ReadOptions
 from mincds.model.terms.declaration import TermOptions
 from mincds.model.text import amount, notices

@@ -11,13 +11,12 @@ from collections.abc import Callable, Iterator
 from typing import IO, cast
 
 from mincds.errors import with_flags
+from mincds.model.progress import Bar, current_bar
 from mincds.model.text import duration, notices, printable
 
 NOT_FOUND, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _SECONDS_BEFORE_BAR = 0.7  # A quick run shows no bar, and need not import Rich.
 _SECONDS_BETWEEN_LINES = 10
-
-Bar = Callable[[float | None, str], None]
 
 
 class _NoticeHandler(logging.Handler):
@@ -85,9 +84,15 @@ def progress_bar(first_words: str = "") -> Iterator[Bar]:
             timer.join()
 
 
-def working(step: str, subject: object = "") -> contextlib.AbstractContextManager[Bar]:
-    """Shows on a terminal that a step of unknown length goes on."""
-    return progress_bar(f"{step} {printable(subject)}")
+@contextlib.contextmanager
+def working(step: str, subject: object = "") -> Iterator[None]:
+    """Shows on a terminal that a step goes on, and how far if it tells."""
+    with progress_bar(f"{step} {printable(subject)}") as bar:
+        token = current_bar.set(bar)
+        try:
+            yield
+        finally:
+            current_bar.reset(token)
 
 
 class _ForgivingStream:

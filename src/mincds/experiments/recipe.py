@@ -19,6 +19,7 @@ from mincds.model.reading import DEFAULT_LIMITS, ReadOptions
 from mincds.model.terms.declaration import TERMS, TermOptions
 from mincds.model.terms.request import checked_counts
 from mincds.model.text import printable, quoted
+from mincds.terrain.files import files_under
 
 _READING, _TERMS = declared(ReadOptions), declared(TermOptions)
 _EFFORT = ("time_limit", "iterations", "least_change")
@@ -69,6 +70,9 @@ def _recorded(key: str, value: Any) -> Any:
         if (content := digest(value)) is None:
             raise InputError(f"--{key}: cannot read {printable(value)}")
         return f"sha256:{content}"
+    if key == "terrain":
+        paths = [value] if isinstance(value, str | os.PathLike) else value
+        return [f"sha256:{digest(file)}" for path in paths for file in files_under(Path(path))]
     if key == "where" or (key in TERMS and TERMS[key][1].kind == "names"):
         if are_flags(names := names_in(value)):
             raise InputError(f"in a batch, {key} takes names and no mask, since each graph has its own order")

@@ -92,8 +92,10 @@ def _point_out_role_columns(draft: Draft, context: Context) -> None:
                 context.note(f"the column {quoted(key)} is not applied; --where {hint} applies it")
 
 
-def choose_links(draft: Draft, conditions: list[Condition], is_mutual: bool, context: Context) -> None:
-    """Drops the links that fail a condition, or are not mutual."""
+def choose_links(
+    draft: Draft, conditions: list[Condition], is_mutual: bool, context: Context, has_more: bool = False
+) -> None:
+    """Drops the links that fail a condition, or are not mutual; and their attributes, unless it `has_more` to ask."""
     had_links, kept = len(draft.ends) > 0, None
     for condition in (one for one in conditions if one.subject == "link"):
         column = _link_column(draft, condition)
@@ -107,7 +109,7 @@ def choose_links(draft: Draft, conditions: list[Condition], is_mutual: bool, con
         if before.any() and not kept.any():
             context.note(f"{condition.text} leaves no link ({_values_seen_by(draft, condition)})")
             had_links = False
-    if context.link_keys is not None:
+    if context.link_keys is not None and not has_more:
         draft.link_attributes = {}
     if kept is not None:
         draft.keep_links(kept)

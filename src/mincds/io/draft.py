@@ -8,6 +8,7 @@ import numpy as np
 
 from mincds.model.coordinates import Placement
 from mincds.model.graph import Array
+from mincds.model.survey import Survey
 
 ROLES_KEY = "mincds_roles"  # the attribute in which we write the roles of a node
 
@@ -48,6 +49,7 @@ class Draft:
     has_made_up_names: bool = False
     unlisted: set[Hashable] = field(default_factory=set)  # the nodes that only links name
     must_list_all: bool = False
+    survey: Survey | None = None
     dialect: str | None = None
     recipe: list[str] = field(default_factory=list)  # the conditions of `--where` that suit such an export
 

@@ -60,11 +60,10 @@ def rounded_up(radius: float) -> float:
     return float(f"{math.ceil(radius / unit - 1e-7) * unit:.6g}")
 
 
-def link_within_radius(draft: Draft, context: Context) -> None:
-    """Gives the draft a link for each pair in range."""
-    if len(draft.ends) or draft.placement.positions is None:
-        fault = "has its own links" if len(draft.ends) else "has no positions"
-        raise context.error(f"--radius is for a table of positions, but this is {draft.format} and {fault}")
+def reach_of(draft: Draft, context: Context) -> float | Array:
+    """The radius, or each node's own. This settles what the positions mean."""
+    if draft.placement.positions is None:
+        raise context.error(f"--radius is for a table of positions, but this is {draft.format} and has no positions")
     radius = _ranges(draft, context.radius, context) if isinstance(context.radius, str) else context.radius
     assert radius is not None
     if not draft.placement.geographic and context.columns is None:
@@ -73,6 +72,18 @@ def link_within_radius(draft: Draft, context: Context) -> None:
     if (unplaced := np.asarray(np.isnan(draft.placement.positions).any(axis=1))).any():
         count = counted(int(unplaced.sum()), "node")
         context.note(f"{count} without a position, and so without links: {_named(draft, unplaced)}")
+    return radius
+
+
+def refuse_own_links(draft: Draft, context: Context) -> None:
+    """Refuses a radius for a file that lists its links."""
+    if len(draft.ends):
+        raise context.error(f"--radius is for a table of positions, but this is {draft.format} and has its own links")
+
+
+def link_within_radius(draft: Draft, context: Context) -> None:
+    """Gives the draft a link for each pair in range."""
+    radius = reach_of(draft, context)
     draft.ends = pairs_within(draft.placement, radius, lambda edges: context.check("edges", edges))
     draft.is_symmetric, draft.link_attributes = True, {}
     if context.wants("length"):

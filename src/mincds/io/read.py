@@ -21,7 +21,13 @@ from mincds.io.draft import Draft
 from mincds.io.formats import check_format_name, read_text
 from mincds.io.joining import join
 from mincds.io.logs import keep_latest_reports
-from mincds.io.ranging import drop_missing_fixes, link_within_radius, refuse_infinite_positions, refuse_without_radius
+from mincds.io.ranging import (
+    drop_missing_fixes,
+    link_within_radius,
+    refuse_infinite_positions,
+    refuse_own_links,
+    refuse_without_radius,
+)
 from mincds.io.readers.gis import is_gis, read_gis
 from mincds.io.source.decoding import normalised
 from mincds.io.source.unwrapping import is_workbook, load, name_of
@@ -48,6 +54,9 @@ def read_graph(source: Source, **options: Unpack[ReadOptions]) -> Graph:
         nodes: a second file, whose nodes' attributes and positions are joined to the graph.
         where: conditions such as "link:snr>=-7", "node:is_online=true" or "gateway:uplink=yes".
         mutual: keeps a link only if it is listed in both directions.
+        terrain: elevation, as paths of SRTM tiles, GeoTIFFs or folders. Links in range are kept if they clear it.
+        height, frequency: the antennas' metres above the ground, or their column; and the MHz for each link's `loss`.
+        hilltops, mast: adds up to so many optional sites on high ground, with antennas so high.
         format, columns, header, encoding, sheet: overrule what is detected.
         max_vertices, max_edges, max_bytes, max_nesting: move the limits.
 
@@ -83,8 +92,10 @@ def _read(source: Source, options: ReadOptions, describes: bool) -> tuple[Draft,
     conditions, context = parse_conditions(options.get("where")), _context(source, options)
     context.link_keys = None if describes else _link_keys(conditions)
     with _collector_paused():
-        draft, encoding = _draft(source, context)
-        nodes = options.get("nodes")
+        nodes, radius = options.get("nodes"), context.radius
+        # With hilltops and a table of nodes, a radius is no sign that the file holds positions.
+        context.radius = None if nodes is not None and options.get("hilltops") else radius
+        (draft, encoding), context.radius = _draft(source, context), radius
         lone = (
             [] if nodes is None else _join_nodes(draft, nodes, options.get("encoding") if encoding else None, context)
         )
@@ -96,13 +107,35 @@ def _read(source: Source, options: ReadOptions, describes: bool) -> tuple[Draft,
     drop_missing_fixes(draft, context)
     values = _attribute_values(draft) if describes else {}
     choose_nodes(draft, conditions, context)
-    if context.radius is not None:
-        link_within_radius(draft, context)
-    elif draft.needs_radius and not (describes and draft.dialect and draft.placement.positions is not None):
+    if context.radius is not None and not options.get("hilltops"):
+        refuse_own_links(draft, context)
+    lacks_links = context.radius is None and draft.needs_radius
+    if lacks_links and not (describes and draft.dialect and draft.placement.positions is not None):
         refuse_without_radius(draft, context)
-    choose_links(draft, conditions, context.keeps_directions, context)
+    if options.get("terrain"):
+        _link_over_terrain(draft, options, conditions, context)
+    else:
+        if context.radius is not None:
+            link_within_radius(draft, context)
+        choose_links(draft, conditions, context.keeps_directions, context)
     file_name = PurePath(context.name).name if isinstance(source, str | os.PathLike) and source != "-" else ""
     return draft, Reading(draft.format, encoding, draft.columns, tuple(context.notices), file_name), values
+
+
+def _link_over_terrain(draft: Draft, options: ReadOptions, conditions: list[Condition], context: Context) -> None:
+    """Listed links are chosen first, so that those that go need no ground."""
+    from mincds.io.surveying import Siting, survey
+
+    siting = Siting.of(options)
+    on_links = [one for one in conditions if one.subject == "link"]
+    on_ground = [one for one in on_links if one.key.lower() in ("clearance", "loss")]
+    is_listed = len(draft.ends) > 0
+    if siting.frequency is None and any(one.key.lower() == "loss" for one in on_ground) and not is_listed:
+        raise InputError("--where on a link's loss needs --frequency as well")
+    if is_listed:
+        choose_links(draft, [one for one in on_links if one not in on_ground], context.keeps_directions, context, True)
+    survey(draft, siting, is_listed, not on_ground, context)
+    choose_links(draft, on_ground if is_listed else on_links, False, context)
 
 
 def _link_keys(conditions: list[Condition]) -> tuple[str, ...]:
@@ -126,6 +159,9 @@ def _report_on_names(draft: Draft, lone: list[Hashable], context: Context) -> No
 
 def _context(source: Source, options: ReadOptions) -> Context:
     format_name = options.get("format")
+    for key in ("height", "frequency", "hilltops", "mast"):
+        if options.get(key) is not None and not options.get("terrain"):
+            raise InputError(f"--{key} needs --terrain as well")
     return Context(
         name_of(source),
         None if format_name is None else check_format_name(format_name),
@@ -206,7 +242,13 @@ def _built(draft: Draft, reading: Reading) -> Graph:
     edges = distinct_edges(draft.ends, len(draft.names))
     del draft.ends  # Makes room for the graph.
     graph = graph_from_distinct(
-        edges, draft.names, reading, attributes=draft.attributes, **draft.roles, **draft.placement._asdict()
+        edges,
+        draft.names,
+        reading,
+        attributes=draft.attributes,
+        survey=draft.survey,
+        **draft.roles,
+        **draft.placement._asdict(),
     )
     for notice in graph.reading.notices:
         notices.warning(notice)

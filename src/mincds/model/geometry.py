@@ -72,6 +72,13 @@ def distances(placement: Placement, pairs: Array) -> Array:
     )
 
 
+def midpoints(placement: Placement, pairs: Array) -> Array:
+    """The longitude and latitude halfway along the great circle of each pair."""
+    points = _in_space(placement)
+    x, y, z = (points[pairs[:, 0]] + points[pairs[:, 1]]).T
+    return np.degrees(np.column_stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))]))
+
+
 def connecting_radius(placement: Placement) -> float | None:
     """The least radius that joins all known positions: the longest link of a minimum spanning tree."""
     assert placement.positions is not None
@@ -79,10 +86,10 @@ def connecting_radius(placement: Placement) -> float | None:
     if len(known) < 2:
         return 0.0 if len(known) else None
     distinct = Placement(known, placement.geographic)
-    return float(distances(distinct, _spanning_links(_in_space(distinct))).max())
+    return float(distances(distinct, spanning_links(_in_space(distinct))).max())
 
 
-def _spanning_links(points: Array) -> Array:
+def spanning_links(points: Array) -> Array:
     """Links that join all points, none longer than it must be. In each round, each piece adds its shortest way out."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
@@ -117,7 +124,7 @@ def _shortest_ways_out(points: Array, piece: Array, count: int) -> Array:
 
 def _in_space(placement: Placement) -> Array:
     assert placement.positions is not None
-    return _on_sphere(placement.positions) if placement.geographic else placement.positions
+    return on_sphere(placement.positions) if placement.geographic else placement.positions
 
 
 def _count_edges(tree: Any, reach: float, check_edges: Callable[[int], None]) -> None:
@@ -129,7 +136,8 @@ def _count_edges(tree: Any, reach: float, check_edges: Callable[[int], None]) ->
         check_edges(arcs // 2)
 
 
-def _on_sphere(degrees: Array) -> Array:
+def on_sphere(degrees: Array) -> Array:
+    """Longitudes and latitudes as points in space, in metres."""
     longitude, latitude = np.radians(degrees[:, :2]).T
     around = np.cos(latitude)
     return EARTH_RADIUS * np.column_stack([around * np.cos(longitude), around * np.sin(longitude), np.sin(latitude)])

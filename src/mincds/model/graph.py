@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from mincds.model.frozen import FrozenDict, FrozenList
+from mincds.model.survey import Survey
 from mincds.model.text import counted
 
 Array = NDArray[Any]
@@ -81,6 +82,7 @@ class Graph:
     reading: Reading = Reading()
     optional: Array | None = None
     gateways: Array | None = None
+    survey: Survey | None = None
 
     def __post_init__(self) -> None:
         for key in ("indptr", "indices", "positions", *ROLES):
@@ -207,8 +209,14 @@ def subgraph(graph: Graph, kept: Array) -> Graph:
         names=names_at(graph, kept),
         attributes={key: [values[i] for i in kept.tolist()] for key, values in graph.attributes.items()},
         positions=None if graph.positions is None else graph.positions[kept],
+        survey=graph.survey and graph.survey.on(kept),
         **{role: getattr(graph, role)[kept] for role in ROLES if getattr(graph, role) is not None},
     )
+
+
+def hilltops_of(graph: Graph) -> Array:
+    """The mask of the sites that `--hilltops` added."""
+    return np.zeros(graph.vertices, bool) if graph.survey is None else graph.survey.is_hilltop
 
 
 def largest_component_vertices(graph: Graph) -> Array:

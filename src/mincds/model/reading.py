@@ -46,6 +46,14 @@ class ReadOptions(TypedDict, total=False):
         ),
     ]
     mutual: Annotated[bool, Flag(bool, None, "Keep a link only if it is listed in both directions.", default=False)]
+    terrain: Annotated[
+        str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | None,
+        Flag(list[str], "PATH", "Elevation that may block links: SRTM .hgt, GeoTIFF, or a folder. May repeat."),
+    ]
+    height: Annotated[float | str | None, Flag(str, "M|NAME", "The antennas' height above the ground, or its column.")]
+    frequency: Annotated[float | str | None, Flag(str, "MHZ", "Give links a loss in dB, for --where 'link:loss<=130'.")]
+    hilltops: Annotated[int | None, Flag(int, "N", "Offer up to so many optional sites on high ground.")]
+    mast: Annotated[float | str | None, Flag(str, "M", "The antennas' height on hilltops; 10 by default.")]
     format: Annotated[str | None, Flag(str, "NAME", "Overrule the detected format.")]
     columns: Annotated[
         str | Sequence[str | int] | Mapping[str, str | int] | None,

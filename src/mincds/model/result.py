@@ -32,6 +32,16 @@ class WeakPoint(NamedTuple):
     avoidable: bool
 
 
+class Hilltop(NamedTuple):
+    """A site on high ground that a plan uses. The ground is in metres above the sea, and the mast above the ground."""
+
+    name: Hashable
+    latitude: float
+    longitude: float
+    ground: float
+    mast: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome of `solve`. Each field is a key of the JSON; docs/python.md describes them."""
@@ -75,6 +85,7 @@ class Result:
     served: float | None = field(default=None, repr=False)
     served_bound: float | None = field(default=None, repr=False)
     total_demand: float | None = field(default=None, repr=False)
+    hilltops: list[Hilltop] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object. A name that is neither text nor an integer appears as its text."""
@@ -83,6 +94,7 @@ class Result:
             if record[key] is not None:
                 record[key] = list(map(json_name, record[key]))
         weak_points = [[json_name(name), count, avoidable] for name, count, avoidable in self.weak_points]
+        record["hilltops"] = self.hilltops and [list(hilltop) for hilltop in self.hilltops]
         return record | {"history": [list(progress) for progress in self.history], "weak_points": weak_points}
 
     def to_json(self) -> str:
@@ -109,6 +121,7 @@ def result_from_dict(record: Any) -> Result:
     try:
         known["history"] = [Progress(*entry) for entry in record.get("history", ())]
         known["weak_points"] = [WeakPoint(*entry) for entry in record.get("weak_points", ())]
+        known["hilltops"] = record.get("hilltops") and [Hilltop(*entry) for entry in record["hilltops"]]
         return Result(**known)
     except TypeError as error:
         raise InputError(f"the result is incomplete: {error}") from None

@@ -11,6 +11,7 @@ from mincds.model.text import amount, counted, listed, printable
 Record = Mapping[str, Any]
 Labels = Sequence[str | None]  # of the worst weak points
 _NAMES_SHOWN, _WORST_SHOWN = 30, 3
+_MORE_HILLTOPS = "more --hilltops, a higher --mast or a longer --radius may reach them"
 
 
 def labels_of_worst(graph: Graph, weak_points: Sequence[Sequence[Any]]) -> list[str | None]:
@@ -47,7 +48,7 @@ def nodes_in_need(result: Record) -> int:
 def headline(result: Record) -> str:
     """The relays, whom they serve, and how far that may be from the best."""
     if result["cost"] is None:
-        return result["reason"] or "no backbone found"
+        return (result["reason"] or "no backbone found") + ("" if result["hilltops"] is None else f"; {_MORE_HILLTOPS}")
     size, gateways, in_need = result["size"], len(result["gateways"]), nodes_in_need(result)
     left = len(result["unserved"] or result["unreachable"])
     text = counted(size, "relay") + (
@@ -63,7 +64,7 @@ def headline(result: Record) -> str:
     elif result["weighted"]:
         text += f", at a cost of {amount(result['cost'])}"
     text += f", leaving {left:,} without service" if left else ""
-    return f"{text}; {_proof(result)}"
+    return f"{text}; {'' if result['hilltops'] is None else 'among the offered sites, '}{_proof(result)}"
 
 
 def _proof(result: Record) -> str:
@@ -102,6 +103,12 @@ def _terms(result: Record) -> list[str]:
 
 
 def _service(result: Record, labels: Labels) -> Iterator[str]:
+    if hilltops := result["hilltops"]:
+        yield f"hilltops to build on ({len(hilltops):,}):"
+        for name, latitude, longitude, ground, mast in hilltops[:_NAMES_SHOWN]:
+            yield f"  {name}: {latitude:.6f}, {longitude:.6f}; ground {ground:,.0f} m, mast {mast:g} m"
+        if len(hilltops) > _NAMES_SHOWN:
+            yield f"  and {len(hilltops) - _NAMES_SHOWN:,} more, which --output writes"
     for label in ("added", "removed"):
         if result[label] is not None:
             yield f"{label} ({len(result[label]):,}): {listed(result[label], _NAMES_SHOWN) or 'none'}"

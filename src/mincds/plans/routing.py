@@ -107,9 +107,11 @@ def plan_for(
     names, result = (backbone.backbone, backbone) if isinstance(backbone, Result) else (backbone, None)
     if names is None:
         raise InputError("the result has no backbone, so there are no routes")
-    terms = terms_of(graph, {}, result)
+    terms, names = terms_of(graph, {}, result), list(names)
+    if terms.graph.survey is not None:
+        terms = terms.without_unused_hilltops(NameIndex.of(terms.graph).split(names)[0])[0]
     scope, index = scope_of(replace(terms, failures=0, cover=1, max_hops=None)), NameIndex.of(terms.graph)
-    member = index.mask(list(names), "the result is of another graph")
+    member = index.mask(names, "the result is of another graph")
     faults = faults_of(scope, member)
     if faults.undominated.any() or faults.strays.any():
         raise InputError("the result is not a valid backbone of this graph; solve again, with it as the start")

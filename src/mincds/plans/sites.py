@@ -59,3 +59,19 @@ def position_columns(graph: Graph) -> dict[str, list[float | None]]:
     """A column for each coordinate, if the nodes have positions."""
     axes = ("longitude", "latitude") if graph.geographic else "xyz"
     return {} if graph.positions is None else dict(zip(axes, map(known, graph.positions.T), strict=False))
+
+
+def survey_columns(graph: Graph) -> dict[str, list[float | None]]:
+    """The height of the ground at each node, and of its mast, if it was read on terrain."""
+    survey = graph.survey
+    return {} if survey is None else {"ground": known(survey.ground.round(1)), "mast": known(survey.antennas)}
+
+
+def link_measures(graph: Graph, ends: Array) -> dict[str, Array]:
+    """The clearance of each link, and with a frequency its loss, if the graph was read on terrain."""
+    if (survey := graph.survey) is None or graph.positions is None:
+        return {}
+    from mincds.terrain.links import ground_of, measure
+
+    ground = ground_of(survey, graph.positions, ends)
+    return measure(ground, graph.positions, survey.antennas, ends, survey.frequency).columns(survey.frequency)

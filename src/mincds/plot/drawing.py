@@ -48,7 +48,7 @@ def network(
     """
     graph = terms_of(graph_from(graph), {"largest_component": result.largest_component}).graph
     scene = of_result(graph, result, lambda graph: plan_for(graph, result, root, assign))
-    return draw_scene(style.axes_or_new(ax), scene, *points_for(graph, seed))
+    return draw_scene(style.axes_or_new(ax), scene, *points_for(scene.graph, seed))
 
 
 def draw_scene(ax: Axes, scene: Scene, points: Array, made_up: Array) -> Axes:
@@ -77,8 +77,14 @@ def _draw(ax: Axes, scene: Scene, points: Array, made_up: Array, in_frame: Array
     """Returns the scale of its marks."""
     graph, crowd = scene.graph, crowding * np.count_nonzero(in_frame & ~scene.kinds["lone"])
     pen = _Pen(ax, points, max(0.05, min(1.0, math.sqrt(_FULL_SIZE_VERTICES / max(crowd, 1)))))
+    if graph.survey is not None:
+        from mincds.plot.landscape import draw_relief
+
+        draw_relief(ax, graph, points[in_frame])
     if graph.edges <= _MOST_FAINT_LINKS or not scene.lines:
-        pen.lines(edge_array(graph)[:_MOST_FAINT_LINKS], style.FAINT, 0.9, "link")
+        pen.lines(
+            edge_array(graph)[:_MOST_FAINT_LINKS], *((style.GREY, 0.25) if graph.survey else (style.FAINT, 0.9)), "link"
+        )
     for words, ends, colour, width, is_dotted in scene.lines:
         pen.lines(ends, colour, width, words, ":" if is_dotted else "-")
     masks = scene.kinds | scene.marks
@@ -142,6 +148,8 @@ def aspect_of(graph: Graph, points: Array) -> float:
 
 
 def _frame(ax: Axes, graph: Graph, points: Array, in_frame: Array) -> None:
+    for image in ax.images:  # The relief reaches beyond the frame, and must not hold it open.
+        del image.sticky_edges.x[:], image.sticky_edges.y[:]
     ax.ignore_existing_data_limits = True
     ax.update_datalim(points[in_frame])
     ax.set_aspect(aspect_of(graph, points), adjustable="datalim")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from mincds.auditing.findings import STANDINGS, Findings
 from mincds.kernels.hops import FAR
 from mincds.kernels.lists import NONE
 from mincds.model.audit import advice_in_words
-from mincds.model.graph import Array, Graph, edge_array, names_at
+from mincds.model.graph import Array, Graph, edge_array, hilltops_of, names_at, subgraph
 from mincds.model.names import NameIndex, labels_of
 from mincds.model.result import Result
 from mincds.model.summary import labels_of_worst, summary_of
@@ -45,6 +46,7 @@ LOOKS = {  # from the bottom of the picture to the top
     "relay": Look("relay", "o", 9, BLUE, BLUE),
     "unserved": Look("without service", "v", 8, INK),
     "gateway": Look("gateway", "^", 12, GREEN),
+    "hilltop": Look("hilltop to build on", "^", 19, None, INK),
     "required": Look("required", "s", 12, None, ORANGE),
     "forbidden": Look("forbidden", "x", 6, None, VERMILION),
     "weak": Look("single point of failure", "o", 15, None, VERMILION),
@@ -130,14 +132,15 @@ def of_result(graph: Graph, result: Result, plan_for: Callable[[Graph], Plan]) -
     """A plan with its routes; or, where there is none, the bare network with the reason."""
     text = summary_of(result.to_dict(), labels_of_worst(graph, result.weak_points), likely_cause(graph, result))
     summary = [line for line in text.split("\n") if not line.startswith(("backbone:", "method:"))]
+    plan = plan_for(graph) if result.feasible else None
+    graph = plan.graph if plan else subgraph(graph, np.flatnonzero(~hilltops_of(graph))) if graph.survey else graph
     marks = _masks(
         graph, required=result.required, forbidden=result.forbidden, added=result.added, removed=result.removed
     )
-    if not result.feasible:
+    if plan is None:
         nobody = np.zeros(graph.vertices, bool)
         place_of = np.where(_masks(graph, own=result.gateways)["own"], 0, ROLES.index("unreachable"))
         return Scene(graph, summary, _kinds(graph, ROLES, place_of), nobody, nobody, nobody * 0, marks, result=result)
-    plan = plan_for(graph)
     served, avoidable = np.flatnonzero(plan.is_served), (point.name for point in result.weak_points if point.avoidable)
     lines = [
         Lines("link to its relay", np.column_stack([served, plan.server[served]]), SKY, 0.9),
@@ -147,6 +150,7 @@ def of_result(graph: Graph, result: Result, plan_for: Callable[[Graph], Plan]) -
     columns = {"next": plan.next_hop, "backup": plan.backup, "hops": plan.hops, "load": plan.load} | _masks(
         graph, avoidable=avoidable
     )
+    marks["hilltop"] = hilltops_of(graph)
     kinds, marks["weak"] = _kinds(graph, ROLES, roles(plan, result)), plan.cuts_off > 0
     return Scene(
         graph, summary, kinds, plan.member, plan.scope.needs, plan.cuts_off, marks, lines, columns, result=result
@@ -183,7 +187,9 @@ def of_audit(findings: Findings) -> Scene:
 
 def of_verdict(terms: Terms, verdict: Verdict) -> Scene:
     """A backbone that was checked, with what is wrong with it."""
-    graph, pieces = terms.graph, sorted(verdict.pieces, key=len)
+    pieces = sorted(verdict.pieces, key=len)
+    terms = terms.without_unused_hilltops(_masks(terms.graph, used=chain(*pieces))["used"])[0]
+    graph = terms.graph
     gateways = set(names_at(graph, np.flatnonzero(terms.gateways)))
     apart = [piece for piece in pieces if not gateways & set(piece)] if gateways else pieces[:-1]
     wrong = {
@@ -199,9 +205,7 @@ def of_verdict(terms: Terms, verdict: Verdict) -> Scene:
         "cut off by that failure": verdict.cut_off,
     }
     masks = {words: mask for words, mask in _masks(graph, **wrong).items() if mask.any()}
-    relays, left = _masks(
-        graph, relays=(name for piece in pieces for name in piece), left=[*verdict.unreachable, *verdict.unserved]
-    ).values()
+    relays, left = _masks(graph, relays=chain(*pieces), left=[*verdict.unreachable, *verdict.unserved]).values()
     needs, ends, lost = ~terms.optional | terms.fixed, edge_array(graph), np.zeros(graph.vertices, int)
     index = NameIndex(graph.names)
     for point in verdict.weak_points:

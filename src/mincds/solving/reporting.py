@@ -10,9 +10,9 @@ from mincds.algorithms.budget.problem import BudgetRun
 from mincds.algorithms.problem import meets
 from mincds.algorithms.run import Run
 from mincds.kernels.clock import clock
-from mincds.model.graph import Array, component_labels, names_at
+from mincds.model.graph import Array, Graph, component_labels, names_at
 from mincds.model.options import Options
-from mincds.model.result import Progress, Result
+from mincds.model.result import Hilltop, Progress, Result
 from mincds.model.terms.request import Terms
 from mincds.model.text import counted
 from mincds.model.units import exact_sum
@@ -113,6 +113,7 @@ class Reporter:
             graph={"vertices": terms.graph.vertices, "edges": terms.graph.edges, "components": terms.graph.components},
             feasible=chosen is not None,
             unreachable=self._named(self.scope.skipped),
+            hilltops=_hilltops(terms.graph, chosen),
             **terms.for_result() | facts | outcome,
             seconds=clock.now() - self.began,
         )
@@ -135,6 +136,15 @@ class Reporter:
             facts["removed"] = [*self.earlier.gone, *self._named(self.earlier.mask & ~chosen)]
             facts["apart"] = [] if scope.has_gateways else self._named(_apart(scope))
         return facts
+
+
+def _hilltops(graph: Graph, chosen: Array | None) -> list[Hilltop] | None:
+    """Those that are chosen, or None if none were offered."""
+    if (survey := graph.survey) is None or graph.positions is None or not survey.offers_hilltops:
+        return None
+    used = np.flatnonzero(survey.is_hilltop & (False if chosen is None else chosen))
+    figures = np.column_stack([graph.positions[used, 1::-1], survey.ground[used].round(1), survey.antennas[used]])
+    return [Hilltop(name, *row) for name, row in zip(names_at(graph, used), figures.tolist(), strict=True)]
 
 
 def _plain(value: float) -> float:

@@ -23,12 +23,12 @@ from mincds.kernels.lists import count_items, make_lists, row_lengths, row_of_ea
 from mincds.model.graph import Array
 
 # It is steered harder than when all are served, since only the LP knows where on the map the tree should be.
-_STEERING = 0.5
+_STEERING = 0.9
 _WEIGHT, _LEAST_RELAYS = 3, 12  # With fewer relays, one more or less is too coarse a step for the price to follow.
 # The price of a relay follows the excess cost at once by the first factor, and lastingly by the second.
 _QUICK_GAIN, _LASTING_GAIN, _CONTROLS_PER_SWEEP = 6.0, 0.3, 4
 # A phase begins over the budget, by up to this share, and sheds the poorest branches. So the tree moves across the map.
-_OVERSHOOT, _SHRINKING_SHARE = 1.5, 0.6
+_OVERSHOOT, _SHRINKING_SHARE = 1.0, 0.6
 _SURELY_LINKED = 6  # A site that can expect so many relays beside it is hardly ever cut off.
 
 

@@ -16,7 +16,7 @@ from mincds.model.coordinates import Placement
 from mincds.model.geometry import distances
 from mincds.model.graph import Graph, edge_array
 from mincds.model.names import distinct_texts, labels_of
-from mincds.plans.sites import known, position_columns
+from mincds.plans.sites import known, link_measures, position_columns, survey_columns
 
 AUDIT_EXTENSIONS = (".json", ".csv", ".geojson", ".kml")
 
@@ -63,6 +63,7 @@ def _node_columns(findings: Findings, names: list[str]) -> dict[str, Any]:
         "cuts_off": findings.weakness[0].tolist(),
         "new_gateway": list(map(gateway_steps.get, range(len(names)))),
         "new_links": ["; ".join(far_ends.get(node, ())) or None for node in range(len(names))],
+        **survey_columns(findings.graph),
     }
 
 
@@ -77,6 +78,7 @@ def _lines(findings: Findings, names: list[str]) -> Links:
         "from": [names[node] for node in ends[:, 0].tolist()],
         "to": [names[node] for node in ends[:, 1].tolist()],
         "length": known(distances(Placement(graph.positions, True), ends).round(1)),
+        **{key: known(values) for key, values in link_measures(graph, ends).items()},
         "step": [None] * graph.edges + list(advised),
     }
     return Links(ends, columns)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from mincds.errors import InputError
 from mincds.io.escaping import csv_lines, list_line
 from mincds.io.writers.atomic import check_writable, replacing
@@ -14,7 +16,16 @@ from mincds.model.names import distinct_texts, labels_of
 from mincds.model.result import Result
 from mincds.model.text import printable, quoted
 from mincds.plans.routing import Plan
-from mincds.plans.sites import ROLES, known, link_lengths, position_columns, roles, route_columns
+from mincds.plans.sites import (
+    ROLES,
+    known,
+    link_lengths,
+    link_measures,
+    position_columns,
+    roles,
+    route_columns,
+    survey_columns,
+)
 
 PACE_EXTENSIONS = (".sol", ".ds", ".pace")
 LIST_EXTENSIONS = (".txt", ".list", ".lst", "")
@@ -29,7 +40,13 @@ def _csv_lines(plan: Plan, result: Result) -> Iterator[str]:
         columns |= position_columns(graph)
         columns["link_length"] = [length and float(f"{length:.7g}") for length in known(link_lengths(plan))]
     columns["label"] = labels_of(graph) or [None] * graph.vertices
-    return csv_lines(columns | {"role": [ROLES[role] for role in roles(plan, result).tolist()], "forwards": forwards})
+    columns |= {"role": [ROLES[role] for role in roles(plan, result).tolist()], "forwards": forwards}
+    routed = np.flatnonzero(plan.next_hop >= 0)
+    for key, values in link_measures(graph, np.column_stack([routed, plan.next_hop[routed]])).items():
+        columns[f"link_{key}"] = list(
+            map(dict(zip(routed.tolist(), known(values), strict=True)).get, range(graph.vertices))
+        )
+    return csv_lines(columns | survey_columns(graph))
 
 
 def _xml(lines: Callable[..., Iterable[str]]) -> Callable[[Plan, Result], Iterable[str]]:

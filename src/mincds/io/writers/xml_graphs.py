@@ -10,7 +10,7 @@ from mincds.io.escaping import xml_text
 from mincds.model.coordinates import coordinate_columns
 from mincds.model.graph import Array, Graph, edge_array
 from mincds.model.names import distinct_texts
-from mincds.plans.sites import position_columns
+from mincds.plans.sites import position_columns, survey_columns
 
 Columns = Mapping[str, Sequence[Any]]
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -30,7 +30,7 @@ def vertex_columns(graph: Graph) -> dict[str, Sequence[Any]]:
         while places := coordinate_columns(keys := list(columns)):
             columns = {key: columns[key] for place, key in enumerate(keys) if place not in places.values()}
         columns |= position_columns(graph)
-    return columns
+    return columns | survey_columns(graph)
 
 
 def _type_of(values: Sequence[Any]) -> str:

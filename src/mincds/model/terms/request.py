@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
 from mincds.errors import InputError
-from mincds.model.graph import Array, Graph, largest_component_vertices, names_at, subgraph
+from mincds.model.graph import Array, Graph, hilltops_of, largest_component_vertices, names_at, subgraph
 from mincds.model.names import NameIndex, attribute_named, check_order_is_clear, mask_of
 from mincds.model.options import whole_number
 from mincds.model.result import Result
 from mincds.model.terms.declaration import NAME_KEYS, TERMS
-from mincds.model.text import listed, quoted
+from mincds.model.text import amount, listed, notices, quoted
 from mincds.model.units import in_one_unit, quantity
 
 _HIGHEST_COST = 1e290  # Sums of such costs stay finite.
@@ -53,6 +53,14 @@ class Terms:
             and not self.weighted
             and not any(getattr(self, key).any() for key in NAME_KEYS)
         )
+
+    def without_unused_hilltops(self, used: Array) -> tuple["Terms", Array]:
+        """The terms on the network less the hilltops that are neither used nor fixed; and the nodes that stay."""
+        kept = np.flatnonzero(~hilltops_of(self.graph) | used | self.fixed)
+        if len(kept) == self.graph.vertices:
+            return self, kept
+        arrays = {key: getattr(self, key)[kept] for key in (*NAME_KEYS, "cost", "demand")}
+        return replace(self, graph=subgraph(self.graph, kept), **arrays), kept
 
     def for_result(self) -> dict[str, Any]:
         """The terms as a `Result` holds them."""
@@ -186,7 +194,9 @@ def _checked_values(graph: Graph, values: Sequence[Any], key: str, is_asked: Arr
     if any(isinstance(value, str) and quantity(value)[1] for value in values):
         converted = in_one_unit(values, "", f"--{key}").tolist()
         values = [value if math.isnan(number) else number for value, number in zip(values, converted, strict=True)]
-    for vertex in np.flatnonzero(is_asked).tolist():
+    is_guessed = hilltops_of(graph).copy()
+    is_guessed[is_guessed] = [values[hilltop] is None for hilltop in np.flatnonzero(is_guessed).tolist()]
+    for vertex in np.flatnonzero(is_asked & ~is_guessed).tolist():
         try:
             numbers[vertex] = math.nan if values[vertex] is None or values[vertex] == "" else float(values[vertex])
         except (TypeError, ValueError, OverflowError):
@@ -197,4 +207,7 @@ def _checked_values(graph: Graph, values: Sequence[Any], key: str, is_asked: Arr
         number = numbers[faulty[0]]
         fault = "missing" if np.isnan(number) else f"{'negative' if number < 0 else 'too large'}: {number:g}"
         raise InputError(f"the {key} of node {quoted(graph.names[faulty[0]])} is {fault}")
+    if key == "cost" and is_guessed.any():
+        numbers[is_guessed] = numbers.max()
+        notices.warning(f"a hilltop is taken to cost as much as the dearest site: {amount(numbers.max())}")
     return numbers + 0.0  # Turns -0.0 into 0.0.

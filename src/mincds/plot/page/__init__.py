@@ -18,6 +18,7 @@ from mincds.plot.scenes import LOOKS, Place, Scene
 
 MOST_NODES = 50_000  # Beyond this, the page holds the backbone alone.
 _MOST_LINKS = 400_000  # Beyond this, it holds only those at a relay, which is all that a failure depends on.
+_SCRIPTS = ("network.js", "map.js", "labels.js", "panel.js", "profile.js")
 _PAGE_UNITS = 200  # Positions that are not on the globe are scaled to this extent.
 
 
@@ -29,7 +30,7 @@ def save_page(path: Path, scene: Scene, tiles: str | None) -> None:
         leaflet_style=re.sub(r"[\w-]+: *url\([^)]*\);?", "", (leaflet / "leaflet.css").read_text("utf-8")),
         leaflet_script=re.sub(r"//# sourceMappingURL.*", "", (leaflet / "leaflet.js").read_text("utf-8")),
         style=(own / "page.css").read_text("utf-8"),
-        script="\n".join((own / name).read_text("utf-8") for name in ("network.js", "map.js", "labels.js", "panel.js")),
+        script="\n".join((own / name).read_text("utf-8") for name in _SCRIPTS),
         # With no '<' in it, no name can end the element that holds it.
         plan=json.dumps(_content(scene) | {"tiles": tiles}, separators=(",", ":")).replace("<", "\\u003c"),
     )
@@ -40,7 +41,7 @@ def save_page(path: Path, scene: Scene, tiles: str | None) -> None:
 def _content(scene: Scene) -> dict[str, Any]:
     graph, names, labels = scene.graph, distinct_texts(scene.graph.names), labels_of(scene.graph)
     points, is_made_up = points_for(graph, scene.result.seed if scene.result else 0, may_be_rough=True)
-    is_shown = _shown(scene)
+    is_shown, in_frame = _shown(scene), frame_of(graph, points, is_made_up, scene.in_question)
     shown, number = np.flatnonzero(is_shown), np.append(np.where(is_shown, np.cumsum(is_shown) - 1, -1), -1)
     links, masks = _links(scene, is_shown), scene.kinds | scene.marks
 
@@ -70,12 +71,23 @@ def _content(scene: Scene) -> dict[str, Any]:
         "madeUp": numbers(np.flatnonzero(is_made_up)),
         "hasAllLinks": len(links) == graph.edges,
         "isPartial": len(shown) < graph.vertices,
-        **_placement(graph, points[shown], frame_of(graph, points, is_made_up, scene.in_question)[shown]),
+        **_placement(graph, points[shown], in_frame[shown]),
+        **(_landscape(scene, points[in_frame], links, number) if graph.survey and has_own_positions(graph) else {}),
         **{
             key: (number[column] if key in ("next", "backup") else column + 0)[shown].tolist()
             for key, column in columns.items()
         },
     }
+
+
+def _landscape(scene: Scene, points: Array, links: Array, number: Array) -> dict[str, Any]:
+    """If there are too many links for all to have a profile, those that are advised or in use come first."""
+    from mincds.plot.landscape import profiles_for_a_page, relief_for_a_page
+
+    advised = np.array([place.at for place in scene.advice if len(place.at) == 2], int).reshape(-1, 2)
+    pairs = np.concatenate([advised, *(one.ends for one in reversed(scene.lines)), links])
+    pairs, profiles = profiles_for_a_page(scene.graph, pairs[(number[pairs] >= 0).all(axis=1)])
+    return {"relief": relief_for_a_page(scene.graph, points), "profiles": profiles | {"ends": number[pairs].tolist()}}
 
 
 def _shown(scene: Scene) -> Array:

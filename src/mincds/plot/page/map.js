@@ -53,7 +53,7 @@ function adviceMarks(step, place) {
 }
 
 const layers = {
-  links: L.featureGroup([lines(links, "#d9d9d9", 1)]),
+  links: L.featureGroup([plan.relief ? lines(links, "#777", 0.4) : lines(links, "#d9d9d9", 1)]),
   [plan.load ? "routes" : "links in use"]: L.featureGroup(plan.lines.map((one) => lines(one.ends, one.colour, one.width, { dashArray: one.is_dotted ? "2 5" : null }))),
   "lone gateways": marksOf((look) => look.key === "lone"),
   "weak points": marksOf((look) => look.key === "weak"),
@@ -89,6 +89,7 @@ function setUpTiles() {
 }
 
 function setUpLayers() {
+  if (plan.relief) addSwitch("relief", L.imageOverlay(plan.relief.address, plan.relief.corners, { pane: "tilePane", zIndex: 0 }), true);
   for (const [words, layer] of Object.entries(layers)) if (layer.getLayers().length) addSwitch(words, layer, true);
   if (isMap) setUpTiles();
   sites.addTo(map);

@@ -50,14 +50,16 @@ function select(node) {
 
 function selectPlace(place) {
   const isAdvice = plan.advice.includes(place);
+  const link = plan.profiles?.ends.findIndex((ends) => ends.join() === place.at.join());
   const who = element("p", [isAdvice ? "Who gains:" : "The nodes:"]);
   highlight.clearLayers();
-  show(isAdvice ? place.at : [], place.concerns, isAdvice ? COLOURS.yellow : COLOURS.red, element("h2", [place.words]), who, nameButtons(place.concerns, "concerned"));
+  show(isAdvice ? place.at : [], place.concerns, isAdvice ? COLOURS.yellow : COLOURS.red, element("h2", [place.words]), who, nameButtons(place.concerns, "concerned"), ...(link >= 0 ? profileOf(link) : []));
 }
 
 function clearSelection() {
   highlight.clearLayers();
-  byId("selection").replaceChildren(element("p", ["Click a node for its route, and a relay to see who loses service if it fails."]));
+  const hint = `Click a node for its route, ${plan.profiles ? "a link for its profile, " : ""}and a relay to see who loses service if it fails.`;
+  byId("selection").replaceChildren(element("p", [hint]));
 }
 
 function showHighlight() {

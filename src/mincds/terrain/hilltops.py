@@ -1,0 +1,123 @@
+"""Chooses sites on high ground: most for whom they see, and the rest for standing out, since those see each other."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.spatial import cKDTree
+
+from mincds.model.geometry import on_sphere, spanning_links
+from mincds.model.graph import Array
+from mincds.model.progress import counting
+from mincds.terrain.ground import SIDE, Ground
+from mincds.terrain.links import measure
+
+_MOST_SUMMITS, _MOST_RAYS = 40_000, 8_000_000  # that are tried; the rays take about five seconds
+_SUMMITS_PER_HILLTOP = 2  # at the least, whatever the rays
+_PROMINENT_SHARE = 0.3
+_FADING = 0.4  # A site counts this much less for each chosen hilltop that sees it, so the rarely seen count most.
+_LONGEST_BRIDGE = 10  # in reaches: between groups of sites up to so far apart, hilltops are offered too
+
+
+def hilltops(ground: Ground, sites: Array, antennas: Array, reach: float, mast: float, count: int) -> Array:
+    """The longitudes and latitudes of up to `count` hilltops, the most useful first."""
+    area = _Area(ground, sites, reach)
+    rays_each = area.sites_in_reach()
+    wanted = max(min(_MOST_SUMMITS, _MOST_RAYS / rays_each), _SUMMITS_PER_HILLTOP * count)
+    summits, heights = area.summits(wanted)
+    if len(summits) == 0:
+        return summits
+    sees = _views(ground, summits, sites, antennas, reach, mast)
+    by_view = _by_view(sees, heights, math.ceil(count * (1 - _PROMINENT_SHARE)))
+    prominent = (_prominent(summits, heights, share * count) for share in (_PROMINENT_SHARE, 1, 4))
+    order = np.concatenate([by_view, *prominent, np.argsort(-heights, kind="stable")])
+    return summits[order[np.sort(np.unique(order, return_index=True)[1])][:count]]
+
+
+class _Area:
+    """The ground within reach of the sites, and of the shortest lines that join them."""
+
+    def __init__(self, ground: Ground, sites: Array, reach: float) -> None:
+        self.ground, self.reach, self.sites = ground, reach, on_sphere(sites)
+        cells, spots = ground.cells_of(np.unique(sites, axis=0)), [sites]
+        for start, end in cells[spanning_links(on_sphere(ground.degrees_of(cells)))] if len(cells) > 1 else ():
+            if 1 < (reaches := np.hypot(*(end - start) * ground.cell) / reach) <= _LONGEST_BRIDGE:
+                spots.append(ground.degrees_of(np.linspace(start, end, math.ceil(2 * reaches) + 1)))
+        self.tree = cKDTree(on_sphere(np.concatenate(spots)))
+        blocks = np.arange(len(ground.heights.starts))
+        away = self.tree.query(on_sphere(ground.degrees_of(ground.corners_of(blocks) + SIDE / 2)))[0]
+        ground.load(blocks := blocks[away <= reach + np.hypot(*ground.cell) * SIDE / 2])
+        self.blocks = blocks[ground.heights.starts[blocks] > 0]
+        self.cells = len(self._highest(16)[0]) * 16**2 or SIDE**2
+
+    def sites_in_reach(self) -> float:
+        """How many sites a point of the area has in reach, on average."""
+        return max(len(self.sites) * min(math.pi * self.reach**2 / (self.cells * self.ground.cell.prod()), 1), 1)
+
+    def summits(self, count: float) -> tuple[Array, Array]:
+        """About so many points, each the highest of a square; and their heights."""
+        return self._highest(min(max(round(math.sqrt(self.cells / count)), 1), SIDE))
+
+    def _highest(self, side: int) -> tuple[Array, Array]:
+        found = [
+            _highest_in(self.ground.block(block), side) + np.append(corner, [0, 0])
+            for block, corner in zip(self.blocks, self.ground.corners_of(self.blocks), strict=True)
+        ]
+        x, y, heights, spread = np.concatenate([np.zeros((0, 4)), *found]).T
+        points = self.ground.degrees_of(np.column_stack([x, y])).round(6)
+        away, box = self.tree.query(on_sphere(points))[0], self.ground.box
+        kept = (away <= self.reach) & (away > 1) & (points[:, 1] >= box.south) & (points[:, 1] <= box.north)
+        kept &= (spread > 0) | ~(spread[kept] > 0).any()  # Level ground is water, unless there is no other.
+        return points[kept], heights[kept]
+
+
+def _highest_in(block: Array, side: int) -> Array:
+    """For each square with ground: the x, y and height of its highest point, and how far that is above its lowest."""
+    count = math.ceil(SIDE / side)
+    padded = np.pad(block, (0, count * side - SIDE), constant_values=np.nan)
+    squares = padded.reshape(count, side, count, side).swapaxes(1, 2).reshape(count**2, side**2)
+    known = np.flatnonzero(~np.isnan(squares).all(axis=1))
+    place = np.nan_to_num(squares[known], nan=-np.inf).argmax(axis=1)
+    top = squares[known, place]
+    spread = top - np.fmin.reduce(squares[known], axis=1)
+    return np.column_stack([known % count * side + place % side, known // count * side + place // side, top, spread])
+
+
+def _views(ground: Ground, summits: Array, sites: Array, antennas: Array, reach: float, mast: float) -> csr_array:
+    """A row for each summit, with the sites that it sees."""
+    near = cKDTree(on_sphere(summits)).sparse_distance_matrix(cKDTree(on_sphere(sites)), reach, output_type="ndarray")
+    pairs = np.column_stack([near["j"], near["i"] + len(sites)]).astype(np.int32)
+    del near
+    points, heights = np.concatenate([sites, summits]), np.append(antennas, np.full(len(summits), mast))
+    site, summit = pairs[measure(ground, points, heights, pairs, is_quick=True).clearance >= 0].T
+    return csr_array((np.ones(len(site)), (summit - len(sites), site)), shape=(len(summits), len(sites)))
+
+
+def _by_view(sees: csr_array, heights: Array, count: int) -> Array:
+    """Each time the summit whose sites count most. Of those that see the same sites, only the highest is taken."""
+    order = np.argsort(-heights, kind="stable")
+    fingerprints = sees[order] @ np.random.default_rng(0).integers(1 << 36, size=sees.shape[1])
+    distinct = order[np.sort(np.unique(fingerprints, return_index=True)[1])]
+    sees, seen_by = sees[distinct], sees[distinct].T.tocsr()
+    weight = 1 / np.sqrt(np.maximum(seen_by.sum(axis=1), 1))
+    merit, is_taken, chosen = sees @ weight, np.zeros(len(distinct), bool), []
+    for _ in counting(range(min(count, int(np.count_nonzero(merit)))), "choosing hilltops"):
+        chosen.append(best := int(np.argmax(np.where(is_taken, -np.inf, merit))))
+        own, is_taken[best] = sees.indices[sees.indptr[best] : sees.indptr[best + 1]], True
+        merit -= (weight[own] * (1 - _FADING)) @ seen_by[own]
+        weight[own] *= _FADING
+        if len(chosen) % 16 == 0:  # The weights shrink without end, and the errors of the sums would soon drown them.
+            weight[(is_left := sees.T @ ~is_taken > 0) == 0] = 0
+            merit = sees @ (weight := weight / weight[is_left].max(initial=1e-300))
+    return distinct[np.array(chosen, int)]
+
+
+def _prominent(summits: Array, heights: Array, count: float) -> Array:
+    """The highest summit in each of about so many squares, those first that stand out most from their square."""
+    points = on_sphere(summits)
+    points = (points - points.mean(axis=0)) @ np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2][:2].T
+    spacing = np.median(cKDTree(points).query(points, [min(9, len(points))])[0]) / 1.5 or 1.0
+    square = np.unique(points // (spacing * math.sqrt(len(points) / count)), axis=0, return_inverse=True)[1].ravel()
+    order = np.argsort(-heights, kind="stable")
+    tops = order[np.unique(square[order], return_index=True)[1]]
+    return tops[np.argsort(np.bincount(square, heights) / np.bincount(square) - heights[tops], kind="stable")]

@@ -1,0 +1,128 @@
+"""The ground under links: their profiles, and the clearance of each ray."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mincds.kernels.compiled import expect_work, helper, kernel
+from mincds.model.coordinates import Placement
+from mincds.model.geometry import EARTH_RADIUS, distances, midpoints
+from mincds.model.graph import Array
+from mincds.terrain.ground import Grid, Ground, block_at, value_at
+
+EFFECTIVE_RADIUS = EARTH_RADIUS * 4 / 3  # The air bends rays, which then run straight over an earth this large.
+_MARKING_CELLS = 32  # between the points of a path whose blocks are loaded
+_FIRST_STRIDE = 8  # A blocked ray is mostly seen to be so at every eighth point.
+
+
+class Paths(NamedTuple):
+    """Links in cells of the ground. Each follows its great circle as a parabola through its ends and middle."""
+
+    curve: Array  # by link: for x and then y, the factors of 1, t and t², where t runs from 0 to 1
+    length: Array
+    steps: Array
+    antennas: Array  # by link: the metres above the ground at each end
+
+
+def paths_of(ground: Ground, points: Array, antennas: Array, pairs: Array) -> Paths:
+    """The paths between pairs of points, with their ground loaded."""
+    placement, cells = Placement(points, True), ground.cells_of(points)
+    start, middle, end = cells[pairs[:, 0]], ground.cells_of(midpoints(placement, pairs)), cells[pairs[:, 1]]
+    curve = np.stack([start, 4 * middle - 3 * start - end, 2 * (start + end) - 4 * middle], axis=2).reshape(-1, 6)
+    length = distances(placement, pairs)
+    paths = Paths(curve, length, np.maximum(np.ceil(length / ground.step), 2).astype(np.int64), antennas[pairs])
+    expect_work(paths.steps.sum())
+    is_needed = np.zeros(len(ground.heights.starts), bool)
+    _mark_blocks(ground.heights, paths, is_needed)
+    ground.load(np.flatnonzero(is_needed))
+    return paths
+
+
+@kernel
+def _mark_blocks(grid: Grid, paths: Paths, is_needed: Array) -> None:
+    for link in range(len(paths.length)):
+        curve = paths.curve[link]
+        steps = 1 + int((abs(curve[1]) + abs(curve[4]) + 2 * (abs(curve[2]) + abs(curve[5]))) / _MARKING_CELLS)
+        for step in range(steps + 1):
+            x, y = _point_on(curve, step / steps)
+            for corner in range(4):
+                is_needed[
+                    block_at(grid, x + (corner % 2 - 0.5) * _MARKING_CELLS, y + (corner // 2 - 0.5) * _MARKING_CELLS)
+                ] = True
+
+
+@helper
+def _point_on(curve: Array, share: float) -> tuple[float, float]:
+    return curve[0] + share * (curve[1] + share * curve[2]), curve[3] + share * (curve[4] + share * curve[5])
+
+
+@helper
+def _value_on(grid: Grid, curve: Array, share: float) -> float:
+    x, y = _point_on(curve, share)
+    return value_at(grid, x, y)
+
+
+@helper
+def fill_profile(grid: Grid, paths: Paths, link: int, profile: Array) -> None:
+    """Writes the heights at even steps along a link, both ends included."""
+    for step in range(paths.steps[link] + 1):
+        profile[step] = _value_on(grid, paths.curve[link], step / paths.steps[link])
+
+
+def profile_of(ground: Ground, paths: Paths, link: int) -> tuple[Array, Array]:
+    """The longitudes and latitudes along a link, and the heights there."""
+    heights = np.empty(paths.steps[link] + 1)
+    _fill_profile(ground.heights, paths, link, heights)
+    cells = np.vander(np.linspace(0, 1, len(heights)), 3, increasing=True) @ paths.curve[link].reshape(2, 3).T
+    return ground.degrees_of(cells), heights
+
+
+@kernel
+def _fill_profile(grid: Grid, paths: Paths, link: int, profile: Array) -> None:
+    fill_profile(grid, paths, link, profile)
+
+
+def clearances(ground: Ground, paths: Paths, floor: float = -math.inf) -> Array:
+    """The least height of each ray over the ground; NaN if some is missing. Below `floor` it need not be the least."""
+    least = np.empty(len(paths.length))
+    _clear_all(ground.heights, paths, floor, least)
+    return least
+
+
+@kernel
+def _clear_all(grid: Grid, paths: Paths, floor: float, least: Array) -> None:
+    for link in range(len(least)):
+        least[link] = np.inf if floor == -np.inf else _clearance(grid, paths, link, _FIRST_STRIDE, floor)
+        if least[link] >= floor:
+            least[link] = _clearance(grid, paths, link, 1, floor)
+
+
+@helper
+def _clearance(grid: Grid, paths: Paths, link: int, stride: int, floor: float) -> float:
+    curve, sag, each = paths.curve[link], paths.length[link] ** 2 / (2 * EFFECTIVE_RADIUS), 1 / paths.steps[link]
+    start = _value_on(grid, curve, 0.0) + paths.antennas[link, 0]
+    rise = _value_on(grid, curve, 1.0) + paths.antennas[link, 1] - start
+    least = min(paths.antennas[link, 0], paths.antennas[link, 1])
+    for step in range(1, paths.steps[link], stride):
+        share = step * each
+        above = start + share * (rise - sag * (1 - share)) - _value_on(grid, curve, share)
+        if not above >= floor:  # or NaN
+            return above
+        least = min(least, above)
+    return least
+
+
+def touch_voids(ground: Ground, paths: Paths) -> Array:
+    """The mask of the links whose profile holds a height that was filled in."""
+    touches = np.zeros(len(paths.length), bool)
+    if ground.voids.values.any():
+        _find_voids(ground.voids, paths, touches)
+    return touches
+
+
+@kernel
+def _find_voids(voids: Grid, paths: Paths, touches: Array) -> None:
+    for link in range(len(touches)):
+        for step in range(paths.steps[link] + 1):
+            touches[link] |= _value_on(voids, paths.curve[link], step / paths.steps[link]) > 0
