@@ -1,5 +1,7 @@
 """The rate of `semo` and `gsemo` against a compiled Algorithm 1 that computes f1 anew for each offspring."""
 
+import random
+
 import numba
 import numpy as np
 
@@ -66,10 +68,21 @@ def measure(model, method):
     return {"graph": model, "method": method, "seconds": fast, "recomputing": slow, "ratio": slow / fast}
 
 
+def offers_a_second():
+    graph, rng = generate("ba", VERTICES), random.Random(0)
+    population, names = mincds.Population(graph), list(graph.names)
+
+    def evolve():
+        for _ in range(ITERATIONS // 5):
+            population.offer(rng.randrange(len(population.front)), [rng.choice(names)])
+
+    return f"Population.offer from Python: {ITERATIONS / 5 / common.timed(evolve, repeats=2)[1]:,.0f} a second."
+
+
 if __name__ == "__main__":
     rows = [measure(model, method) for method in ("semo", "gsemo") for model in ("ba", "er")]
     setup = "import mincds; from mincds.experiments.generators import generate"
     _, memory = common.in_fresh_process(
         setup, "mincds.solve(generate('ba', 10**4), 'semo', time_limit=5, start='greedy')"
     )
-    common.report(rows, [f"semo on 10,000 vertices, with a full population: {memory:.0f} MB."])
+    common.report(rows, [offers_a_second(), f"semo on 10,000 vertices, with a full population: {memory:.0f} MB."])

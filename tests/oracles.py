@@ -50,17 +50,20 @@ def greedy(graph):
     return chain
 
 
-def algorithm_1(graph, iterations, pick, flips):
-    """The final population as {(f1, size): set}. `pick(k)` is uniform on 0..k-1, and `flips()` gives the bits."""
+def algorithm_1(graph, iterations, pick, flips, cost=len):
+    """After each iteration: the population as {(f1, cost): set}, and whether the offspring entered.
+
+    `pick(k)` is uniform on 0..k-1, and `flips()` gives the bits.
+    """
     population = {(f1(graph, set()), 0): set()}
     for _ in range(iterations):
-        by_size = sorted(population.values(), key=len)
-        offspring = by_size[pick(len(by_size))] ^ set(flips())
-        score = (f1(graph, offspring), len(offspring))
-        if not any(_weakly_better(other, score) and other != score for other in population):
+        by_cost = sorted(population.values(), key=cost)
+        offspring = by_cost[pick(len(by_cost))] ^ set(flips())
+        score = (f1(graph, offspring), cost(offspring))
+        if enters := not any(_weakly_better(other, score) and other != score for other in population):
             population = {other: member for other, member in population.items() if not _weakly_better(score, other)}
             population[score] = offspring
-    return population
+        yield population, enters
 
 
 def _weakly_better(first, second):

@@ -39,7 +39,19 @@ def test_the_examples_of_a_page_run_in_order(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "module",
-    ["api", "dropin", "io.read", "io.solutions", "model.graph", "experiments.batch", "plot.drawing", "plot.charts"],
+    [
+        "api",
+        "dropin",
+        "io.read",
+        "io.solutions",
+        "model.graph",
+        "experiments.batch",
+        "plot.drawing",
+        "plot.charts",
+        "plot.evolution",
+        "evolution",
+        "experiments.generators",
+    ],
 )
 def test_docstrings(module):
     outcome = doctest.testmod(importlib.import_module(f"mincds.{module}"))

@@ -64,3 +64,13 @@ def test_the_backend_keyword():
     assert mincds.connected_dominating_set(nx.path_graph(3), backend="networkx") == {1}
     with pytest.raises(ImportError, match="nowhere"):
         mincds.connected_dominating_set(nx.path_graph(3), backend="nowhere")
+
+
+@pytest.mark.filterwarnings("error")
+def test_it_is_a_backend_of_networkx():
+    graph = nx.karate_club_graph()
+    for _ in range(2):
+        assert nx.connected_dominating_set(graph, backend="mincds") == mincds.connected_dominating_set(graph)
+    graph.add_node("alone")
+    with pytest.raises(nx.NetworkXError, match="connected"):
+        nx.connected_dominating_set(graph, backend="mincds")

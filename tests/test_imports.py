@@ -10,6 +10,7 @@ import pytest
     ("code", "unwanted"),
     [
         ("import mincds.cli.app", {"numpy", "numba", "scipy", "networkx"}),
+        ("import networkx", {"numpy", "numba", "scipy", "pyscipopt"}),
         ("import mincds; mincds.solve([(1, 2)])", {"networkx", "matplotlib", "pyscipopt", "distributed"}),
     ],
 )

@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     from mincds.api import audit, routes, solve, tradeoff, verify, write_result
     from mincds.dropin import connected_dominating_set
     from mincds.errors import InputError, LimitError, MincdsError
+    from mincds.evolution import Population, objectives
     from mincds.experiments.batch import batch
+    from mincds.experiments.generators import generate
     from mincds.io.read import read_graph
     from mincds.io.solutions import read_result
     from mincds.model.audit import Audit
@@ -29,6 +31,7 @@ __all__ = [
     "Interrupted",
     "LimitError",
     "MincdsError",
+    "Population",
     "Progress",
     "Result",
     "Routes",
@@ -36,6 +39,8 @@ __all__ = [
     "audit",
     "batch",
     "connected_dominating_set",
+    "generate",
+    "objectives",
     "read_graph",
     "read_result",
     "routes",
@@ -53,6 +58,8 @@ _HOMES = {
     **dict.fromkeys(("Interrupted", "Progress", "Result"), "model.result"),
     "batch": "experiments.batch",
     "connected_dominating_set": "dropin",
+    **dict.fromkeys(("Population", "objectives"), "evolution"),
+    "generate": "experiments.generators",
     "read_graph": "io.read",
     "read_result": "io.solutions",
     "Routes": "plans.routing",

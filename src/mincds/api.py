@@ -12,7 +12,7 @@ from mincds.auditing.findings import Findings, Wishes, findings_of
 from mincds.errors import InputError, in_python
 from mincds.io.objects import as_graph
 from mincds.model.audit import Audit
-from mincds.model.graph import Graph, names_at
+from mincds.model.graph import Graph, hilltops_of, names_at
 from mincds.model.keywords import spelled_out
 from mincds.model.names import NameIndex, are_flags, mask_of, names_in
 from mincds.model.options import Assignment, Method, Options, whole_number
@@ -55,7 +55,7 @@ def solve(
     `graph` is what `read_graph` returns, a path, a networkx graph, an adjacency matrix, a pandas frame or a collection
     of edges; it is not changed. "auto" has a first answer in O(m log n) and improves it, "exact" goes on to a proof,
     and "greedy" makes one pass. "semo" and "gsemo" are Algorithm 1 of Zhu, Ran, Zhang and Du, *Performance Guaranteed
-    Evolutionary Algorithm for Minimum Connected Dominating Set*; they need O(n³) iterations and take no terms.
+    Evolutionary Algorithm for Minimum Connected Dominating Set*; they need O(n³) iterations and take only costs.
 
     Effort:
         time_limit, iterations: end the search. With neither, it takes about 4 s at the most.
@@ -155,6 +155,8 @@ def verified(graph: Graph, backbone: Backbone | None, options: Mapping[str, obje
     """The verdict, and the terms that it was checked against."""
     result = _result_in(backbone)
     terms = terms_of(graph, options, result)
+    if result and result.hilltops and not hilltops_of(graph).any():
+        notices.warning("the plan builds on hilltops; give --terrain, --hilltops and the other options as for the plan")
     if result and result.weighted and not terms.weighted and terms.budget is not None:
         notices.warning("the budget is not checked, since the result has costs; give them again with --cost")
         terms = replace(terms, budget=None)

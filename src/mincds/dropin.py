@@ -28,7 +28,7 @@ def connected_dominating_set(
     """
     import networkx
 
-    if backend not in (None, "networkx"):  # Another backend is networkx's business, and so is its error.
+    if backend not in (None, "networkx", "mincds"):  # Another backend is networkx's business, and so is its error.
         return set(networkx.connected_dominating_set(G, backend=backend, **backend_kwargs))
     if backend_kwargs:
         raise TypeError(f"connected_dominating_set() got an unexpected keyword argument {next(iter(backend_kwargs))!r}")

@@ -7,6 +7,7 @@ import pytest
 from mincds.experiments.generators import generate
 from mincds.experiments.paper.claims import claims
 from mincds.experiments.paper.design import N2, N2LOGN, N3, NLOGN
+from mincds.experiments.paper.growth import growth
 from mincds.experiments.paper.trials import Trial
 
 
@@ -27,6 +28,16 @@ def test_claims_are_decided_by_the_data(ba, er, held):
     assert [claim.held for claim in claims([_trial("ba", *ba), _trial("er", *er)])] == held
 
 
+def test_censored_runs_do_not_flatten_the_fit():
+    sizes = np.repeat([40.0, 80, 160, 320, 640], 40)
+    waits = sizes**2.5 * np.random.default_rng(0).lognormal(0, 0.6, len(sizes))
+    cap = 15 * sizes**2
+    fit = growth(sizes, np.minimum(waits, cap), waits > cap)
+    assert fit.censored > 50 and fit.low < 2.5 < fit.high < fit.low + 0.3
+    assert growth(sizes, np.minimum(waits, cap), waits < 0).high < 2.4
+    assert "unknown" in str(growth(sizes, cap, sizes > 40))
+
+
 def test_the_generators_follow_the_paper():
     ba, er = generate("ba", 2000), generate("er", 2000)
     assert ba.edges == 4 + 2 * 1996
@@ -35,7 +46,7 @@ def test_the_generators_follow_the_paper():
 
 
 def test_reproduce_writes_the_data_the_figures_and_the_report(cli, tmp_path):
-    assert cli("reproduce", "--sizes", "10,20", "--graphs", 2, "--output", "out").returncode == 0
+    assert cli("reproduce", "--quick", "--sizes", "10,20", "--graphs", 2, "--output", "out").returncode == 0
     rows = list(csv.DictReader((tmp_path / "out" / "data.csv").read_text("utf-8").splitlines()))
     assert len(rows) == 2 * 2 * 2 * 7
     infeasible = sum(row["method"] == NLOGN and row["feasible"] == "false" for row in rows)

@@ -35,7 +35,8 @@ class Run:
         self.history: list[Progress] = []
         self.iterations = 0
         self.planned_iterations: int | None = None
-        self.front: list[list[int]] | None = None
+        self.front: list[list[float]] | None = None
+        self.trace: list[list[float]] | None = None
         self.first_feasible: int | None = None
         self.time_limit = math.inf if time_limit is None else time_limit
         self.reason: str | None = None  # why there is no backbone

@@ -1,16 +1,22 @@
 """`mincds batch`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import mincds
+from mincds.cli.files import CHART_EXTENSIONS, check_outputs, write_each
 from mincds.cli.options import Effort, Quiet, Scheduler
-from mincds.cli.terminal import INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet, show
+from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, batch_progress, complain, set_quiet, show
+from mincds.errors import InputError
+from mincds.extras import require_extra
 from mincds.model.reading import ReadOptions
 from mincds.model.terms.declaration import TermOptions
 from mincds.model.text import counted, notices
+
+if TYPE_CHECKING:
+    from mincds.experiments.summary import BatchReport
 
 
 def batch(
@@ -23,6 +29,10 @@ def batch(
     seeds: Annotated[int, Option(metavar="N", help="Run with the seeds 0 to N-1.")] = 1,
     workers: Annotated[int, Option(metavar="K", help="Local processes.")] = 1,
     scheduler: Scheduler = None,
+    plot: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="Draw each method's median and spread over iterations: .png, .svg or .pdf."),
+    ] = None,
     effort: Effort,
     terms: TermOptions,
     quiet: Quiet = False,
@@ -30,6 +40,11 @@ def batch(
 ) -> None:
     """Run graphs x methods x seeds. The same command goes on where it stopped."""
     set_quiet(quiet)
+    if plot:
+        require_extra("plot")
+        if not any(name.startswith(("semo", "gsemo")) for name in method or ()):
+            raise InputError("--plot draws the traces of semo and gsemo, so --method must name one of them")
+        check_outputs([path for path in plot if output.exists() or path.parent != output], CHART_EXTENSIONS, [])
     options: dict[str, Any] = {**vars(effort), **terms, **reading}
     options.update(methods=method or ["auto"], seeds=seeds, workers=workers, scheduler=scheduler)
     try:
@@ -39,7 +54,15 @@ def batch(
         notices.warning("interrupted; the same command goes on from here")
         raise Exit(INTERRUPTED) from None
     show(report.summary())
+    is_drawn = write_each(plot, lambda path: _draw(report, path))
     if report.failed:
         first = report.failed[0]["error"]
         complain(f"{counted(len(report.failed), 'run')} failed; runs.csv has each cause. The first: {first}")
         raise Exit(NOT_FOUND)
+    raise Exit(0 if is_drawn else BAD_INPUT)
+
+
+def _draw(report: "BatchReport", path: Path) -> None:
+    from mincds.plot.evolution import save_traces
+
+    save_traces(report, path)

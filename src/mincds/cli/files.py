@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from mincds.plot.scenes import Scene
 _SECONDS_BETWEEN_CHECKPOINTS = 10
 
+CHART_EXTENSIONS = (".png", ".svg", ".pdf")
+
 
 @dataclass
 class Files:

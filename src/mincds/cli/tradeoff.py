@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 import mincds
-from mincds.cli.files import check_outputs, inputs_of, write_each
+from mincds.cli.files import CHART_EXTENSIONS, check_outputs, inputs_of, write_each
 from mincds.cli.options import EFFORT, OUTPUT, AsJson, Effort, GraphFile, Quiet, Seed
 from mincds.cli.signals import ignore_stop_signals, stop_signals
 from mincds.cli.terminal import BAD_INPUT, INTERRUPTED, NOT_FOUND, complain, progress_bar, set_quiet, show, working
@@ -54,7 +54,7 @@ def tradeoff(
         whole_number(points, "--points", 1),
     )
     check_outputs(output, CURVE_EXTENSIONS, inputs_of(graph_file, reading))
-    check_outputs(plot, (".png", ".svg", ".pdf"), inputs_of(graph_file, reading))
+    check_outputs(plot, CHART_EXTENSIONS, inputs_of(graph_file, reading))
     if plot:
         require_extra("plot")
     if plans:

@@ -2,21 +2,23 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
+from mincds.api import GraphLike
 from mincds.errors import InputError
 from mincds.experiments.dispatch import Dispatch, Pool, Watcher
-from mincds.experiments.inputs import graph_files
+from mincds.experiments.inputs import graph_files, named_graphs
 from mincds.experiments.jobs import Key
-from mincds.experiments.manifest import Manifest, check_options, load_manifest, register_inputs
+from mincds.experiments.manifest import Manifest, check_options, load_manifest, register_inputs, register_named
 from mincds.experiments.processes import LocalPool
 from mincds.experiments.recipe import Recipe
 from mincds.experiments.store import Store, claimed
 from mincds.experiments.summary import BatchReport, write_summary
 from mincds.extras import require_extra
+from mincds.model.graph import Graph
 from mincds.model.keywords import spelled_out
 from mincds.model.options import Options, whole_number
 from mincds.model.reading import ReadOptions
@@ -29,7 +31,7 @@ class BatchOptions(ReadOptions, TermOptions, total=False):
 
 @spelled_out
 def batch(
-    graphs: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    graphs: str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | Mapping[str, GraphLike],
     output: str | os.PathLike[str],
     *,
     methods: str | Sequence[str] = "auto",
@@ -45,7 +47,8 @@ def batch(
 ) -> BatchReport:
     """Solves each graph with each method and the seeds 0 to `seeds` - 1, and skips the runs that `output` holds.
 
-    `graphs` are paths of files or folders. docs/experiments.md describes the folder.
+    `graphs` are paths of files or folders, or a mapping from names to anything that `solve` takes. docs/experiments.md
+    describes the folder.
 
     Options:
         methods: one name or several. "semo:n2" gives a method its own iterations.
@@ -62,10 +65,12 @@ def batch(
     effort = {"time_limit": time_limit, "iterations": iterations, "start": start, "least_change": least_change}
     folder, recipe = Path(output), Recipe([methods] if isinstance(methods, str) else methods, effort | options)
     seeds, workers = whole_number(seeds, "--seeds", 1), Options(workers=workers).workers
-    files = graph_files(graphs, folder)
+    named, files = (named_graphs(graphs), {}) if isinstance(graphs, Mapping) else ({}, graph_files(graphs, folder))
+    if any(isinstance(graph, Graph) for graph in named.values()):
+        recipe.refuse_reading_options()
     with contextlib.closing(_pool(workers, scheduler)) as pool, claimed(folder):
         store = Store(folder, "budget" in recipe.record)
-        paths = _enter(store, recipe, files, seeds)
+        paths = _enter(store, recipe, files, named, seeds)
         keys = [Key(graph, method, seed) for graph in paths for method in recipe.methods for seed in range(seeds)]
         dispatch = Dispatch(pool, store, len(keys), store.pending(keys), progress)
         try:
@@ -85,13 +90,16 @@ def _pool(workers: int, scheduler: str | None) -> Pool:
     return ClusterPool(scheduler)
 
 
-def _enter(store: Store, recipe: Recipe, files: dict[Path, str], seeds: int) -> dict[str, Path]:
+def _enter(
+    store: Store, recipe: Recipe, files: dict[Path, str], named: dict[str, Graph | Path], seeds: int
+) -> dict[str, Graph | Path]:
     """Checks the call against the folder's manifest, and extends that. Options may change until a run has a result."""
     manifest = load_manifest(store.folder) or Manifest(options={})
     solved = set(filter(store.has_results, manifest.inputs))
     if solved:
         check_options(manifest, recipe.record, store.folder)
     paths = register_inputs(manifest, files, store.folder, solved)
+    register_named(manifest, named, store.folder, solved)
     methods = list(dict.fromkeys([*manifest.methods, *recipe.methods]))
     replace(manifest, options=recipe.record, methods=methods, seeds=max(manifest.seeds, seeds)).save(store.folder)
-    return paths
+    return {**paths, **named}

@@ -12,6 +12,7 @@ from mincds.errors import MincdsError, with_flags
 from mincds.experiments.jobs import Key, Outcome
 from mincds.experiments.recipe import Recipe
 from mincds.experiments.store import Store
+from mincds.model.graph import Graph
 from mincds.model.options import Options
 
 Watcher = Callable[[int, int, float | None], object]
@@ -40,11 +41,11 @@ class Dispatch:
         self._ended: queue.SimpleQueue[tuple[Key, Callable[[], Outcome]]] = queue.SimpleQueue()
         self._in_flight, self._began = 0, time.monotonic()
 
-    def run(self, recipe: Recipe, paths: dict[str, Path]) -> None:
+    def run(self, recipe: Recipe, graphs: dict[str, Graph | Path]) -> None:
         """Reads each graph once, just before its runs, so only a few are in memory at a time."""
         for graph, keys in groupby(self._pending, lambda key: key.graph):
             try:
-                parcel = recipe.parcel(paths[graph])
+                parcel = recipe.parcel(graphs[graph])
             except (MincdsError, MemoryError) as error:
                 for key in keys:
                     self._record(key, Outcome(error=with_flags(error) or "out of memory"))

@@ -19,11 +19,17 @@ _RING = 4
 _LEAST_DEGREE = 5  # A sparser unit-disk graph has no giant component for the strays to join.
 
 
-def generate(model: str, vertices: int, seed: int = 0, degree: float = DEFAULT_DEGREE) -> Graph:
-    """A connected random graph of the model ba, er or udg."""
+def generate(model: str, n: int, seed: int = 0, degree: float = DEFAULT_DEGREE) -> Graph:
+    """A connected random graph with the nodes "1" to "n": the one that `mincds generate` writes.
+
+    `model` is "ba" or "er", as in the paper, or "udg" for a unit-disk graph of this mean `degree`.
+
+    >>> generate("ba", 100)
+    <Graph of 100 nodes and 196 links>
+    """
     if model not in MODELS:
         raise InputError(f"there is no model {quoted(model)}; the models: {listed(MODELS)}")
-    whole_number(vertices, f"N for {model}", _RING if model == "ba" else 2)
+    vertices = whole_number(n, f"N for {model}", _RING if model == "ba" else 2)
     if not degree >= _LEAST_DEGREE:
         raise InputError(f"--degree must be at least {_LEAST_DEGREE}, or the graph falls apart")
     mean_degree = {"ba": 4, "er": math.log(vertices), "udg": min(degree, vertices)}[model]

@@ -39,8 +39,8 @@ def run_job(parcel: bytes, options: Options) -> Outcome:
     """Solves one job, in a worker."""
     from mincds.solving.solver import solve_terms
 
-    terms, start = _unpacked(parcel)
     try:
+        terms, start = _unpacked(parcel)
         return Outcome(solve_terms(terms, options, start).to_json())
     except MincdsError as error:
         return Outcome(error=with_flags(error))

@@ -8,8 +8,9 @@ from typing import Any
 
 import mincds
 from mincds.errors import InputError
-from mincds.experiments.inputs import digest
+from mincds.experiments.inputs import digest, digest_of
 from mincds.io.writers.atomic import replacing
+from mincds.model.graph import Graph
 from mincds.model.terms.declaration import TERMS
 from mincds.model.text import notices, printable, quoted
 
@@ -21,7 +22,7 @@ FILE_NAME = "manifest.json"
 class Manifest:
     """What a batch was begun with.
 
-    `inputs` maps a graph's name to its `path`, relative to the folder, and its `sha256`.
+    `inputs` maps a graph's name to its `path`, relative to the folder, and its `sha256`. One from memory has no path.
     """
 
     format_version: int = FORMAT_VERSION
@@ -85,6 +86,18 @@ def register_inputs(manifest: Manifest, files: dict[Path, str], folder: Path, so
     return named
 
 
+def register_named(manifest: Manifest, graphs: dict[str, Graph | Path], folder: Path, solved: set[str]) -> None:
+    """Enters graphs under the user's own names."""
+    for name, graph in graphs.items():
+        content = digest(graph) if isinstance(graph, Path) else digest_of(graph)
+        if name in solved and manifest.inputs[name]["sha256"] != content:
+            raise InputError(
+                f"the graph {quoted(name)} has changed since the batch in {printable(folder)} ran on it; "
+                "use another name or another folder"
+            )
+        manifest.inputs[name] = {"path": None, "sha256": content}
+
+
 def _name_for(manifest: Manifest, path: Path, short_name: str, in_use: set[str], folder: Path) -> str:
     """A file that has moved or been copied keeps its name. Another of the same name takes on its folders' names."""
     longer_names = [printable("/".join(path.parts[-depth:])) for depth in range(2, len(path.parts) + 1)]
@@ -92,6 +105,7 @@ def _name_for(manifest: Manifest, path: Path, short_name: str, in_use: set[str],
         if name not in manifest.inputs:
             return name
         earlier = manifest.inputs[name]
-        if name not in in_use and (earlier["sha256"] == digest(path) or not (folder / earlier["path"]).exists()):
+        has_moved = earlier["path"] is not None and not (folder / earlier["path"]).exists()
+        if name not in in_use and (earlier["sha256"] == digest(path) or has_moved):
             return name
     return printable(path)

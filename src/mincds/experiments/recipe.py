@@ -12,6 +12,7 @@ from mincds.experiments.inputs import digest
 from mincds.experiments.jobs import packed
 from mincds.io.conditions import parse_conditions
 from mincds.io.read import checked_radius, read_graph
+from mincds.model.graph import Graph
 from mincds.model.keywords import declared
 from mincds.model.names import are_flags, names_in
 from mincds.model.options import Options
@@ -39,10 +40,17 @@ class Recipe:
         checked = options | {key: getattr(shared, key) for key in _EFFORT}
         self.record = {key: _recorded(key, value) for key, value in sorted(checked.items()) if _matters(key, value)}
 
-    def parcel(self, path: Path) -> bytes:
-        """What a worker needs to read and pose one graph."""
-        terms = terms_to_solve(read_graph(path, **self._among(_READING)), self._among(_TERMS))
+    def parcel(self, source: Graph | Path) -> bytes:
+        """What a worker needs to pose one graph."""
+        graph = read_graph(source, **self._among(_READING)) if isinstance(source, Path) else source
+        terms = terms_to_solve(graph, self._among(_TERMS))
+        terms = replace(terms, graph=replace(terms.graph, attributes={}))  # They may be large, or not fit a pickle.
         return packed(terms, start_for(self._options.get("start"), terms.graph))
+
+    def refuse_reading_options(self) -> None:
+        """For graphs that are read already."""
+        if given := sorted(self.record.keys() & _READING.keys()):
+            raise InputError(f"{given[0]} is an option of reading; for a graph from memory, give it to read_graph")
 
     def _among(self, keys: Container[str]) -> dict[str, Any]:
         return {key: value for key, value in self._options.items() if key in keys and value is not None}

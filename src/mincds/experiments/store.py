@@ -1,4 +1,4 @@
-"""The files of a batch folder. A run is done once its result is in place; runs.csv can be mended from the results."""
+"""The files of a batch folder. A run is done once its result is in place; the tables are mended from the results."""
 
 import contextlib
 import csv
@@ -18,12 +18,14 @@ from mincds.experiments.jobs import Key, Outcome
 from mincds.experiments.manifest import FILE_NAME as MANIFEST
 from mincds.io.escaping import name_in_cell, spreadsheet_cell
 from mincds.io.writers.atomic import replacing, write_error
+from mincds.model.options import EVOLUTIONARY_METHODS
 from mincds.model.text import printable
 
 Row = dict[str, Any]
 _FROM_RESULT = ("feasible", "size", "cost", "lower_bound", "optimal", "iterations", "first_feasible", "seconds")
 COLUMNS = (*Key._fields, *_FROM_RESULT, "vertices", "edges", "result", "version", "error")
 SERVICE_COLUMNS = ("served", "served_bound")  # only under a budget, so that other folders keep their shape
+_TRACE_COLUMNS = (*Key._fields, "iteration", "f1", "size")
 _TEXT_COLUMNS = ("graph", "method", "result", "version", "error")
 
 
@@ -95,11 +97,22 @@ def _row(key: Key, outcome: Outcome, columns: Sequence[str]) -> Row:
     }
 
 
+def _trace_text(key: Key, result: str) -> str:
+    start = csv_text([key._asdict()], Key._fields, with_header=False).rstrip("\n")
+    return "".join(
+        f"{start},{iteration},{f1},{size}\n" for iteration, f1, size in json.loads(result).get("trace") or ()
+    )
+
+
+def _is_traced(key: Key) -> bool:
+    return key.method.partition(":")[0] in EVOLUTIONARY_METHODS
+
+
 class Store:
-    """The folder of a batch: its results, and the table of runs."""
+    """The folder of a batch: its results, the table of runs, and that of their traces."""
 
     def __init__(self, folder: Path, has_budget: bool) -> None:
-        self.folder, self.table = folder, folder / "runs.csv"
+        self.folder, self.table, self.traces = folder, folder / "runs.csv", folder / "traces.csv"
         self.columns = COLUMNS + SERVICE_COLUMNS if has_budget else COLUMNS
         lines = self.table.read_text("utf-8", "replace").split("\n")[1:-1] if self.table.exists() else []
         rows = (_parsed(line, self.columns) for line in lines)
@@ -112,9 +125,18 @@ class Store:
             self.rows.pop(key, None)
         with replacing(self.table) as stream:
             stream.write(csv_text(self.rows.values(), self.columns))
+        if any(map(_is_traced, [*self.rows, *left])):
+            self._mend_traces()
         for leftover in self.folder.glob("results/*/.*.part"):
             leftover.unlink()
         return left
+
+    def _mend_traces(self) -> None:
+        with replacing(self.traces) as stream:
+            stream.write(csv_text([], _TRACE_COLUMNS))
+            for key in filter(_is_traced, self.rows):
+                with contextlib.suppress(FileNotFoundError, ValueError):  # a run that failed, or a damaged result
+                    stream.write(_trace_text(key, (self.folder / result_path(key)).read_text("utf-8")))
 
     def has_results(self, graph: str) -> bool:
         """Whether any run has been recorded."""
@@ -137,6 +159,9 @@ class Store:
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with replacing(path, durable=False) as stream:
                     stream.write(outcome.result + "\n")
+            if outcome.result is not None and _is_traced(key):
+                with self.traces.open("ab") as table:
+                    table.write(_trace_text(key, outcome.result).encode())
             with self.table.open("ab") as table:
                 table.write(csv_text([row], self.columns, with_header=False).encode())
         except OSError as error:

@@ -114,6 +114,7 @@ def _read(source: Source, options: ReadOptions, describes: bool) -> tuple[Draft,
         refuse_without_radius(draft, context)
     if options.get("terrain"):
         _link_over_terrain(draft, options, conditions, context)
+        values |= {"link": _attribute_values(draft)["link"] | values["link"]} if describes else {}
     else:
         if context.radius is not None:
             link_within_radius(draft, context)

@@ -195,8 +195,9 @@ def _keep_the_clear(
     draft: Draft, measures: Measures, siting: Siting, is_new: Array, drops_blocked: bool, context: Context
 ) -> None:
     is_blocked, is_unknown = measures.clearance < 0, np.isnan(measures.clearance)
+    remedy = "" if siting.hilltops else "; --hilltops 1000 offers sites on high ground"
     for kind, among, fate in (
-        ("link in range", is_new, "" if drops_blocked else "; --where alone says which are kept"),
+        ("link in range", is_new, remedy if drops_blocked else "; --where alone says which are kept"),
         ("listed link", ~is_new, "; they stay unless --where 'link:clearance>=0' drops them" if drops_blocked else ""),
     ):
         if count := int(np.count_nonzero(among & ~is_unknown)):

@@ -58,7 +58,7 @@ class Result:
     cost: float | None
     lower_bound: float | None
     optimal: bool
-    front: list[list[int]] | None = field(default=None, repr=False)
+    front: list[list[float]] | None = field(default=None, repr=False)
     first_feasible: int | None = None
     history: list[Progress] = field(default_factory=list, repr=False)
     critical: list[Hashable] = field(default_factory=list, repr=False)
@@ -86,6 +86,7 @@ class Result:
     served_bound: float | None = field(default=None, repr=False)
     total_demand: float | None = field(default=None, repr=False)
     hilltops: list[Hilltop] | None = field(default=None, repr=False)
+    trace: list[list[float]] | None = field(default=None, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON object. A name that is neither text nor an integer appears as its text."""

@@ -36,7 +36,9 @@ def summary_of(result: Record, labels: Labels = (), cause: str | None = None) ->
     if result["backbone"] is not None:
         lines += [f"backbone: {listed(result['backbone'], _NAMES_SHOWN)}", *_service(result, labels)]
     elif result["front"]:
-        lines.append(f"front [f1, size], best first: {listed(result['front'][::-1])}")
+        lines.append(
+            f"front [f1, {'cost' if result['weighted'] else 'size'}], best first: {listed(result['front'][::-1])}"
+        )
     return "\n".join(lines)
 
 

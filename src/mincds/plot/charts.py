@@ -1,4 +1,4 @@
-"""How a run went: size over time, or the Pareto front."""
+"""Charts of results: size over time, and service against cost."""
 
 from pathlib import Path
 
@@ -33,27 +33,6 @@ def history(result: Result, ax: Axes | None = None) -> Axes:
     ax.yaxis.set_major_locator(MaxNLocator(integer=not result.weighted, min_n_ticks=1))
     measure = "cost" if result.weighted else "size"
     style.finish_chart(ax, f"{measure.capitalize()} over time ({result.method})", "seconds", measure)
-    return ax
-
-
-def front(result: Result, ax: Axes | None = None) -> Axes:
-    """Draws the final population of `semo` or `gsemo`, on `ax` or in a new figure.
-
-    >>> import mincds, matplotlib.figure
-    >>> front(mincds.solve([(1, 2), (2, 3)], "semo"), matplotlib.figure.Figure().add_subplot()).get_xlabel()
-    'size'
-    """
-    if not result.front:
-        raise InputError("only a result of semo or gsemo has a Pareto front")
-    ax = style.axes_or_new(ax)
-    f1, size = np.array(result.front).T
-    ax.step(size, f1, where="post", color=style.FAINT)
-    ax.plot(size, f1, "o", color=style.BLUE, markersize=3.5, label="member")
-    if result.feasible:
-        ax.plot(size[-1], f1[-1], "s", color=style.ORANGE, markeredgecolor=style.INK, label="the backbone")
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(6, integer=True))
-    style.finish_chart(ax, f"Pareto front ({result.method})", "size", "f1 = p + q")
     return ax
 
 

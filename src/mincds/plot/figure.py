@@ -14,7 +14,7 @@ from mincds.model.names import labels_of
 from mincds.model.result import Result
 from mincds.model.text import counted, notices, printable
 from mincds.plans.scope import beside
-from mincds.plot import charts, style
+from mincds.plot import charts, evolution, style
 from mincds.plot.drawing import aspect_of, draw_detail, draw_scene
 from mincds.plot.layout import check_layout, frame_of, has_own_positions, points_for
 from mincds.plot.page import save_page
@@ -44,8 +44,10 @@ def save_picture(path: Path, scene: Scene, tiles: str | None = None) -> None:
     except LimitError:
         if scene.result is None or scene.result.method == "greedy" or not (scene.result.front or scene.result.history):
             raise
-        figure = Figure((7, 4.5), layout="constrained")
-        (charts.front if scene.result.front else charts.history)(scene.result, figure.add_subplot())
+        panels = list(_charts(scene.result)) or [partial(charts.history, scene.result)]
+        figure = Figure((7 * len(panels), 4.5), layout="constrained")
+        for place, panel in enumerate(panels, 1):
+            panel(figure.add_subplot(1, len(panels), place))
     style.save(figure, path)
 
 
@@ -67,7 +69,7 @@ def _with_panels(scene: Scene, points: Array, made_up: Array) -> Figure:
 def _charts(result: Result | None) -> Iterator[Callable[[Axes], object]]:
     """The size over time is left out if it never changed."""
     if result is not None and result.front:
-        yield partial(charts.front, result)
+        yield from (partial(chart, result) for chart in (evolution.front, evolution.trace))
     elif result is not None and result.budget is None and len({progress.cost for progress in result.history}) > 1:
         yield partial(charts.history, result)
 

@@ -76,6 +76,7 @@ class Reporter:
             lower_bound=number(bound),
             optimal=is_proven,
             front=run.front,
+            trace=run.trace,
             first_feasible=run.first_feasible,
             history=[Progress(at, size, number(cost), number(proven)) for at, size, cost, proven in history],
             fewest_added=None if answer is None else run.fewest_added,

@@ -98,9 +98,9 @@ def _refuse_misfits(terms: Terms, options: Options, start: object) -> None:
     if options.method in EVOLUTIONARY_METHODS:
         from mincds.algorithms.semo.driver import refuse_too_many
 
-        if not terms.is_plain or options.least_change:
+        if not terms.has_only_costs or options.least_change:
             raise InputError(
-                f"{options.method} is the paper's algorithm, which knows no costs, budgets, roles, hop limits or "
+                f"{options.method} is the paper's algorithm, which knows no budgets, roles, hop limits or "
                 "redundancy; use --method auto, greedy or exact"
             )
         refuse_too_many(int(np.bincount(component_labels(terms.graph)).max()))

@@ -15,7 +15,7 @@ from mincds.terrain.rasters import METRES_PER_DEGREE, Box, Lattice, Raster
 from mincds.terrain.tiles import heights_of
 
 MOST_POINTS = 250_000_000  # in memory, at five bytes each
-_BITS = 9
+_BITS, _FRACTION_BITS = 9, 36
 SIDE = 1 << _BITS  # cells of a block
 _ROW = SIDE + 1  # Blocks share their edges, so the four corners of a cell are in one.
 _MARGIN = 48  # points round a block from which its voids are filled too
@@ -31,20 +31,31 @@ class Grid(NamedTuple):
 
 
 @helper
-def block_at(grid: Grid, x: float, y: float) -> int:
-    """The number of the block that holds a point."""
-    return (int(y) >> _BITS) * grid.blocks_across + (int(x) >> _BITS)
+def fixed(cells: float) -> int:
+    """A coordinate in fixed point, in which a walk along a link is twice as fast."""
+    return int(cells * (1 << _FRACTION_BITS))
 
 
 @helper
-def value_at(grid: Grid, x: float, y: float) -> float:
-    """The bilinear value at a point."""
-    column, row = int(x), int(y)
-    at = grid.starts[block_at(grid, x, y)] + (row & (SIDE - 1)) * _ROW + (column & (SIDE - 1))
-    east, values = x - column, grid.values
-    south = float(values[at]) * (1 - east) + float(values[at + 1]) * east
-    north = float(values[at + _ROW]) * (1 - east) + float(values[at + _ROW + 1]) * east
-    return south + (north - south) * (y - row)
+def block_at(grid: Grid, x: int, y: int) -> int:
+    """The number of the block that holds a point, given in fixed point."""
+    return (y >> (_FRACTION_BITS + _BITS)) * grid.blocks_across + (x >> (_FRACTION_BITS + _BITS))
+
+
+@helper
+def value_at(grid: Grid, x: int, y: int) -> float:
+    """The bilinear value at such a point."""
+    column, row, whole = (x >> _FRACTION_BITS) & (SIDE - 1), (y >> _FRACTION_BITS) & (SIDE - 1), 1 << _FRACTION_BITS
+    at = grid.starts[np.uint64(block_at(grid, x, y))] + row * _ROW + column  # Unsigned indices need no test of sign.
+    east = (x & (whole - 1)) * (1 / whole)
+    south, north = _between(grid.values, at, east), _between(grid.values, at + _ROW, east)
+    return south + (north - south) * ((y & (whole - 1)) * (1 / whole))
+
+
+@helper
+def _between(values: Array, at: int, share: float) -> float:
+    one, other = float(values[np.uint64(at)]), float(values[np.uint64(at + 1)])
+    return one + (other - one) * share
 
 
 class Ground:
@@ -124,4 +135,4 @@ class Ground:
 @kernel
 def _look_up(grid: Grid, cells: Array, values: Array) -> None:
     for point in range(len(values)):
-        values[point] = value_at(grid, cells[point, 0], cells[point, 1])
+        values[point] = value_at(grid, fixed(cells[point, 0]), fixed(cells[point, 1]))

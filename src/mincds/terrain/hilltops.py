@@ -29,7 +29,8 @@ def hilltops(ground: Ground, sites: Array, antennas: Array, reach: float, mast: 
         return summits
     sees = _views(ground, summits, sites, antennas, reach, mast)
     by_view = _by_view(sees, heights, math.ceil(count * (1 - _PROMINENT_SHARE)))
-    prominent = (_prominent(summits, heights, share * count) for share in (_PROMINENT_SHARE, 1, 4))
+    points, size = ground.cells_of(summits) * ground.cell, area.cells * ground.cell.prod()
+    prominent = (_prominent(points, heights, size, share * count) for share in (_PROMINENT_SHARE, 1, 4))
     order = np.concatenate([by_view, *prominent, np.argsort(-heights, kind="stable")])
     return summits[order[np.sort(np.unique(order, return_index=True)[1])][:count]]
 
@@ -104,7 +105,8 @@ def _by_view(sees: csr_array, heights: Array, count: int) -> Array:
     for _ in counting(range(min(count, int(np.count_nonzero(merit)))), "choosing hilltops"):
         chosen.append(best := int(np.argmax(np.where(is_taken, -np.inf, merit))))
         own, is_taken[best] = sees.indices[sees.indptr[best] : sees.indptr[best + 1]], True
-        merit -= (weight[own] * (1 - _FADING)) @ seen_by[own]
+        for site in own.tolist():
+            merit[seen_by.indices[seen_by.indptr[site] : seen_by.indptr[site + 1]]] -= weight[site] * (1 - _FADING)
         weight[own] *= _FADING
         if len(chosen) % 16 == 0:  # The weights shrink without end, and the errors of the sums would soon drown them.
             weight[(is_left := sees.T @ ~is_taken > 0) == 0] = 0
@@ -112,12 +114,9 @@ def _by_view(sees: csr_array, heights: Array, count: int) -> Array:
     return distinct[np.array(chosen, int)]
 
 
-def _prominent(summits: Array, heights: Array, count: float) -> Array:
+def _prominent(points: Array, heights: Array, area: float, count: float) -> Array:
     """The highest summit in each of about so many squares, those first that stand out most from their square."""
-    points = on_sphere(summits)
-    points = (points - points.mean(axis=0)) @ np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2][:2].T
-    spacing = np.median(cKDTree(points).query(points, [min(9, len(points))])[0]) / 1.5 or 1.0
-    square = np.unique(points // (spacing * math.sqrt(len(points) / count)), axis=0, return_inverse=True)[1].ravel()
+    square = np.unique(points // math.sqrt(area / count) @ [1 << 20, 1], return_inverse=True)[1]
     order = np.argsort(-heights, kind="stable")
     tops = order[np.unique(square[order], return_index=True)[1]]
     return tops[np.argsort(np.bincount(square, heights) / np.bincount(square) - heights[tops], kind="stable")]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt, maximum_filter, uniform_filter
+from scipy.ndimage import distance_transform_edt, uniform_filter
 
 from mincds.model.graph import Array
 from mincds.terrain.rasters import METRES_PER_DEGREE, Box, Raster
@@ -23,17 +23,21 @@ def mosaic(rasters: Sequence[Raster], longitudes: Array, latitudes: Array) -> tu
     is_unknown = np.isnan(heights)
     if is_unknown.all() or not is_unknown.any():
         return heights, np.zeros(shape, bool)
-    distance, nearest = distance_transform_edt(is_unknown, return_indices=True)
-    is_void = is_unknown & (distance * (latitudes[1] - latitudes[0]) * METRES_PER_DEGREE <= void_reach)
-    heights = _smoothed(heights[tuple(nearest)], is_void, distance[is_void].max(initial=0))
+    is_void = is_unknown & (void_reach > 0)
+    if is_void.any():
+        distance, nearest = distance_transform_edt(is_unknown, return_indices=True)
+        is_void &= distance * (latitudes[1] - latitudes[0]) * METRES_PER_DEGREE <= void_reach
+        heights = np.where(is_unknown & ~is_void, np.nan, _smoothed(heights[tuple(nearest)], is_void, distance))
     # One point beyond the edge is kept, since a site on the very edge lies between that and the last one inside.
-    heights[~maximum_filter(is_void | ~is_unknown, 3)] = np.nan
+    for rows in (heights, heights.T):
+        for near, far in ((rows[1:], rows[:-1]), (rows[:-1], rows[1:])):
+            np.copyto(near, far, where=np.isnan(near))
     return heights, is_void
 
 
-def _smoothed(heights: Array, is_void: Array, depth: float) -> Array:
+def _smoothed(heights: Array, is_void: Array, distance: Array) -> Array:
     """Each void has its nearest height so far. Means over ever smaller squares stretch a surface across it."""
     for width in _SMOOTHING_WIDTHS:
-        if width <= 2 * depth + 1:
+        if width <= 2 * distance.max(initial=0, where=is_void) + 1:
             np.copyto(heights, uniform_filter(heights, width), where=is_void)
     return heights

@@ -9,7 +9,7 @@ from mincds.kernels.compiled import expect_work, helper, kernel
 from mincds.model.coordinates import Placement
 from mincds.model.geometry import EARTH_RADIUS, distances, midpoints
 from mincds.model.graph import Array
-from mincds.terrain.ground import Grid, Ground, block_at, value_at
+from mincds.terrain.ground import Grid, Ground, block_at, fixed, value_at
 
 EFFECTIVE_RADIUS = EARTH_RADIUS * 4 / 3  # The air bends rays, which then run straight over an earth this large.
 _MARKING_CELLS = 32  # between the points of a path whose blocks are loaded
@@ -47,9 +47,8 @@ def _mark_blocks(grid: Grid, paths: Paths, is_needed: Array) -> None:
         for step in range(steps + 1):
             x, y = _point_on(curve, step / steps)
             for corner in range(4):
-                is_needed[
-                    block_at(grid, x + (corner % 2 - 0.5) * _MARKING_CELLS, y + (corner // 2 - 0.5) * _MARKING_CELLS)
-                ] = True
+                east, north = (corner % 2 - 0.5) * _MARKING_CELLS, (corner // 2 - 0.5) * _MARKING_CELLS
+                is_needed[block_at(grid, fixed(x + east), fixed(y + north))] = True
 
 
 @helper
@@ -60,7 +59,7 @@ def _point_on(curve: Array, share: float) -> tuple[float, float]:
 @helper
 def _value_on(grid: Grid, curve: Array, share: float) -> float:
     x, y = _point_on(curve, share)
-    return value_at(grid, x, y)
+    return value_at(grid, fixed(x), fixed(y))
 
 
 @helper
@@ -100,13 +99,16 @@ def _clear_all(grid: Grid, paths: Paths, floor: float, least: Array) -> None:
 
 @helper
 def _clearance(grid: Grid, paths: Paths, link: int, stride: int, floor: float) -> float:
-    curve, sag, each = paths.curve[link], paths.length[link] ** 2 / (2 * EFFECTIVE_RADIUS), 1 / paths.steps[link]
-    start = _value_on(grid, curve, 0.0) + paths.antennas[link, 0]
-    rise = _value_on(grid, curve, 1.0) + paths.antennas[link, 1] - start
-    least = min(paths.antennas[link, 0], paths.antennas[link, 1])
-    for step in range(1, paths.steps[link], stride):
-        share = step * each
-        above = start + share * (rise - sag * (1 - share)) - _value_on(grid, curve, share)
+    """The ray over the bulging earth is a parabola too, so all three advance by their differences."""
+    curve, antennas, each = paths.curve[link], paths.antennas[link], stride / paths.steps[link]
+    sag, ray = paths.length[link] ** 2 / (2 * EFFECTIVE_RADIUS), _value_on(grid, curve, 0.0) + antennas[0]
+    rise, lift = (_value_on(grid, curve, 1.0) + antennas[1] - ray - sag + sag * each) * each, 2 * sag * each**2
+    x, dx, ddx = fixed(curve[0]), fixed((curve[1] + curve[2] * each) * each), fixed(2 * curve[2] * each**2)
+    y, dy, ddy = fixed(curve[3]), fixed((curve[4] + curve[5] * each) * each), fixed(2 * curve[5] * each**2)
+    least = min(antennas[0], antennas[1])
+    for _ in range((paths.steps[link] - 1) // stride):
+        x, y, ray, dx, dy, rise = x + dx, y + dy, ray + rise, dx + ddx, dy + ddy, rise + lift
+        above = ray - value_at(grid, x, y)
         if not above >= floor:  # or NaN
             return above
         least = min(least, above)
@@ -125,4 +127,4 @@ def touch_voids(ground: Ground, paths: Paths) -> Array:
 def _find_voids(voids: Grid, paths: Paths, touches: Array) -> None:
     for link in range(len(touches)):
         for step in range(paths.steps[link] + 1):
-            touches[link] |= _value_on(voids, paths.curve[link], step / paths.steps[link]) > 0
+            touches[link] |= _value_on(voids, paths.curve[link], step / paths.steps[link]) != 0

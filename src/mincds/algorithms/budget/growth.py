@@ -25,7 +25,8 @@ def first_plan(run: BudgetRun, earlier: Array | None) -> BudgetModel:
     starts = [run.best, *([] if earlier is None else [earlier | run.best]), *(run.memory or {}).get("backbones", ())]
     for start in starts:
         offer_fitted(model, start)
-    run.limit_service(model.knapsack_bound())
+    # A model that other budgets share has sites beyond the reach of this one.
+    run.limit_service((model if run.memory is None else budget_model(run)).knapsack_bound())
     run.waits_for_the_end = False
     return model
 

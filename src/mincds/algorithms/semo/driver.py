@@ -3,20 +3,23 @@
 import numpy as np
 
 from mincds.algorithms.run import Run
+from mincds.algorithms.semo.costs import WholeCosts
 from mincds.algorithms.semo.evolution import evolve, seed_with_chain
 from mincds.algorithms.semo.population import (
     FEASIBLE_F1,
     FIRST_FEASIBLE,
     ITERATIONS,
+    TRACED,
     Population,
     bytes_needed,
     feasible_member,
     front,
     new_population,
+    take_trace,
 )
 from mincds.algorithms.semo.potential import new_scratch
 from mincds.errors import LimitError
-from mincds.kernels.lists import Lists, inverse, make_lists, renamed_graph, row_count
+from mincds.kernels.lists import NONE, Lists, inverse, make_lists, renamed_graph
 from mincds.kernels.rng import new_rng
 from mincds.model.graph import Array
 from mincds.model.iterations import iterations_for
@@ -26,6 +29,7 @@ MOST_VERTICES = 20_000
 _LEAST_VERTICES = 3  # Lemma 3.1 fails below this: there the empty set has f1 <= 2.
 _SLICE_SECONDS = 0.02
 _FIRST_SLICE = 2000
+_MOST_OFFERS = 1000  # An offer looks at the whole graph, so the gains of tinier components than this share wait.
 _PROBE_SECONDS = 0.3  # The length of a run is estimated from its speed over this time.
 _LONG_RUN_SECONDS = 60
 
@@ -44,55 +48,66 @@ class Evolution:
 
     def __init__(self, run: Run, is_global: bool, iterations: int | str | None, seed: int) -> None:
         self.run, self.is_global, self.iterations, self.rng = run, is_global, iterations, new_rng(seed)
-        self.has_estimated = False
+        self.costs, self.has_estimated = WholeCosts(run.problem.cost), False
+        self.chosen = np.zeros(run.problem.size, bool)
+        self.lacking = 0  # the components that have no backbone in `chosen`
 
     def solve(self, chain: Array | None) -> None:
         """Evolves each component. `chain`, if given, is a backbone whose prefixes seed the population."""
-        run, problem = self.run, self.run.problem
+        run, problem, cost = self.run, self.run.problem, self.costs.by_vertex
         sizes = np.bincount(problem.component)
-        run.planned_iterations = sum(self._iterations(size) for size in sizes[sizes >= _LEAST_VERTICES].tolist())
+        firsts, is_large = np.cumsum(sizes) - sizes, sizes >= _LEAST_VERTICES
+        run.planned_iterations = sum(map(self._iterations, sizes[is_large].tolist()))
         order = np.argsort(problem.component, kind="stable")
         graph = renamed_graph(problem.graph, inverse(order, problem.size))
-        turn = None if chain is None else inverse(chain, problem.size)[order]
-        firsts = np.cumsum(sizes) - sizes
-        chosen = np.zeros(problem.size, bool)
-        chosen[order[firsts[sizes < _LEAST_VERTICES]]] = True
-        total_front, first_feasible = np.array([[FEASIBLE_F1, 1]]) * chosen.sum(), []
-        for first, size in np.column_stack([firsts, sizes])[sizes >= _LEAST_VERTICES].tolist():
-            block = slice(first, first + size)
-            time_share = size / (problem.size - first)
-            population = self._evolve(_block_of(graph, block), None if turn is None else turn[block], time_share)
+        turn = np.full(problem.size, NONE) if chain is None else inverse(chain, problem.size)
+        self.chosen = (turn != NONE) & is_large[problem.component]
+        self.chosen[cheapest := np.lexsort((cost, problem.component))[firsts[~is_large]]] = True
+        self.lacking = int(is_large.sum()) if chain is None else 0
+        total_front, first_feasible = np.array([[FEASIBLE_F1 * len(cheapest), cost[cheapest].sum()]]), []
+        traces = [np.column_stack([[0], total_front])]
+        for first, size in np.column_stack([firsts, sizes])[is_large].tolist():
+            own, time_share = order[first : first + size], size / (problem.size - first)
+            population, trace = self._evolve(_block_of(graph, slice(first, first + size)), own, turn[own], time_share)
             total_front = _sum_of_fronts(total_front, front(population))
             first_feasible.append(int(population.counters[FIRST_FEASIBLE]))
-            if (member := feasible_member(population)) is not None:
-                chosen[order[block]] = member
-        run.front = total_front.tolist()
-        if min(first_feasible, default=0) >= 0:
+            traces.append(trace)
+        run.front, run.trace = self.costs.rows(total_front), self.costs.rows(_sum_of_traces(traces))
+        if not self.lacking:
             run.first_feasible = sum(first_feasible)
-            run.offer(chosen)
+            run.offer(self.chosen)
 
     def _iterations(self, vertices: int) -> int:
         return iterations_for(self.iterations, vertices, self.is_global)
 
-    def _evolve(self, graph: Lists, turn: Array | None, time_share: float) -> Population:
-        run, vertices = self.run, row_count(graph)
-        population, scratch, flips = new_population(vertices), new_scratch(vertices), np.zeros(vertices, np.int32)
-        if turn is not None:
-            chain = np.argsort(turn)[np.count_nonzero(turn < 0) :].astype(np.int32)
-            seed_with_chain(graph, population, chain, scratch)
-        end, steps = run.seconds + run.seconds_left * time_share, _FIRST_SLICE
-        while (left := self._iterations(vertices) - int(population.counters[ITERATIONS])) > 0:
-            began = run.seconds
-            if run.is_stopped or began >= end:
-                break
-            steps = min(steps, left)
-            evolve(graph, population, self.rng, self.is_global, steps, flips, scratch)
-            run.count(steps)
-            steps = max(1, int(steps * min(4, _SLICE_SECONDS / (run.seconds - began + 1e-9))))
-            if vertices == run.problem.size and (member := feasible_member(population)) is not None:
-                run.offer(member)
+    def _evolve(self, graph: Lists, own: Array, turn: Array, time_share: float) -> tuple[Population, Array]:
+        """Evolves the component of these vertices. Its trace counts the iterations of the whole run."""
+        run, before = self.run, self.run.iterations
+        population, scratch = new_population(self.costs.by_vertex[own]), new_scratch(len(own))
+        seed_with_chain(graph, population, np.argsort(turn)[np.count_nonzero(turn < 0) :].astype(np.int32), scratch)
+        self._offer(population, own)
+        traces, flips = [np.column_stack([[0], front(population)[-1:]])], np.zeros(len(own), np.int32)
+        end, steps, last = (
+            run.seconds + run.seconds_left * time_share,
+            _FIRST_SLICE,
+            before + self._iterations(len(own)),
+        )
+        while run.iterations < last and not run.is_stopped and (began := run.seconds) < end:
+            evolve(graph, population, self.rng, self.is_global, min(steps, last - run.iterations), flips, scratch)
+            run.count(done := before + int(population.counters[ITERATIONS]) - run.iterations)
+            steps = max(1, int(min(4 * steps, done * _SLICE_SECONDS / (run.seconds - began + 1e-9))))
+            if population.counters[TRACED]:
+                traces.append(take_trace(population) + np.array([before, 0, 0]))
+                self._offer(population, own)
             self._warn_if_long()
-        return population
+        return population, np.concatenate(traces)
+
+    def _offer(self, population: Population, own: Array) -> None:
+        if (member := feasible_member(population)) is not None:
+            is_new = not self.chosen[own].any()
+            self.lacking, self.chosen[own] = self.lacking - is_new, member
+            if not self.lacking and (is_new or len(own) * _MOST_OFFERS >= len(self.chosen)):
+                self.run.offer(self.chosen.copy())
 
     def _warn_if_long(self) -> None:
         run = self.run
@@ -116,9 +131,15 @@ def _sum_of_fronts(first: Array, second: Array) -> Array:
     """Both objectives add up over components, so this is the front of the unions of one member from each."""
     if len(first) < len(second):
         first, second = second, first
-    least_f1 = np.full(first[-1, 1] + second[-1, 1] + 1, np.iinfo(np.int64).max)
-    for f1, size in second:
-        np.minimum.at(least_f1, first[:, 1] + size, first[:, 0].astype(np.int64) + f1)
-    best_before = np.minimum.accumulate(np.append(np.iinfo(np.int64).max, least_f1[:-1]))
-    sizes = np.flatnonzero(least_f1 < best_before)
-    return np.column_stack([least_f1[sizes], sizes])
+    least_cost = np.full(first[0, 0] + second[0, 0] + 1, np.iinfo(np.int64).max)
+    for f1, cost in second:
+        np.minimum.at(least_cost, first[:, 0] + f1, first[:, 1] + cost)
+    f1 = np.flatnonzero(least_cost < np.minimum.accumulate(np.append(np.iinfo(np.int64).max, least_cost[:-1])))[::-1]
+    return np.column_stack([f1, least_cost[f1]])
+
+
+def _sum_of_traces(traces: list[Array]) -> Array:
+    """The components take turns, so at each change the others stand at their first or last values."""
+    changes = [np.column_stack([trace[1:, 0], np.diff(trace[:, 1:], axis=0)]) for trace in traces]
+    total = np.concatenate([np.sum([trace[:1] for trace in traces], axis=0), *changes])
+    return np.column_stack([total[:, 0], np.cumsum(total[:, 1:], axis=0)])

@@ -1,4 +1,7 @@
-"""The Pareto front of (f1, size). Ranked by rising size, its f1 falls, so dominance is decided by one neighbour."""
+"""The Pareto front of (f1, cost). Ranked by rising cost, its f1 falls, so dominance is decided by one neighbour.
+
+The paper's second objective, the size, is the cost when each vertex costs 1.
+"""
 
 from typing import NamedTuple
 
@@ -8,21 +11,23 @@ from mincds.algorithms.semo.potential import LABEL, Individual, empty_set
 from mincds.kernels.compiled import helper
 from mincds.model.graph import Array
 
-MEMBERS, ITERATIONS, FIRST_FEASIBLE = range(3)
+MEMBERS, ITERATIONS, FIRST_FEASIBLE, TRACED = range(4)
 FEASIBLE_F1 = 2
 
 
 class Population(NamedTuple):
     """The members of the front.
 
-    `size`, `f1` and `slot` are by rank. The slots past the last member are free; the first is the nursery.
+    `cost`, `f1` and `slot` are by rank. The slots past the last member are free; the first is the nursery.
     """
 
-    size: Array
+    cost: Array
     f1: Array
     slot: Array
     store: Array  # by slot: the arrays of an individual, end to end
     counters: Array
+    cost_of: Array  # by vertex: a whole number, so that ties stay ties however a set was reached
+    trace: Array  # rows of the iteration, f1 and cost at which the last member changed, since they were taken
 
 
 def bytes_needed(vertices: int) -> int:
@@ -30,19 +35,25 @@ def bytes_needed(vertices: int) -> int:
     return (vertices + 1) * len(Individual._fields) * vertices * np.dtype(LABEL).itemsize
 
 
-def new_population(vertices: int) -> Population:
+def new_population(cost_of: Array) -> Population:
     """Line 1: the empty set alone."""
-    slots = vertices + 1
+    vertices, slots = len(cost_of), len(cost_of) + 1
     store = np.empty((slots, len(Individual._fields) * vertices), LABEL)
     store[0] = empty_set(vertices).ravel()
-    size, f1 = np.zeros(slots, np.int32), np.full(slots, vertices, np.int32)
-    return Population(size, f1, np.arange(slots, dtype=np.int32), store, np.array([1, 0, -1], np.int64))
+    ranks = np.zeros(slots, np.int64), np.full(slots, vertices, np.int64), np.arange(slots, dtype=np.int64)
+    return Population(*ranks, store, np.array([1, 0, -1, 0]), cost_of, np.zeros((slots, 3), np.int64))
+
+
+def take_trace(population: Population) -> Array:
+    """The rows that have been traced, which makes room for more."""
+    count, population.counters[TRACED] = population.counters[TRACED], 0
+    return population.trace[:count].copy()
 
 
 def front(population: Population) -> Array:
     """A row of the two objectives for each member."""
     members = population.counters[MEMBERS]
-    return np.column_stack([population.f1[:members], population.size[:members]])
+    return np.column_stack([population.f1[:members], population.cost[:members]])
 
 
 def member_at(population: Population, rank: int) -> Array:
@@ -74,30 +85,30 @@ def copy_to_nursery(population: Population, rank: int) -> Individual:
 
 
 @helper
-def rank_at_most(population: Population, size: int, near: int) -> int:
-    """The largest member no larger than `size`. The empty set is never displaced, so there is one."""
-    while near + 1 < population.counters[MEMBERS] and population.size[near + 1] <= size:
+def rank_at_most(population: Population, cost: int, near: int) -> int:
+    """The dearest member that costs no more. The first costs nothing, so there is one."""
+    while near + 1 < population.counters[MEMBERS] and population.cost[near + 1] <= cost:
         near += 1
-    while population.size[near] > size:
+    while population.cost[near] > cost:
         near -= 1
     return near
 
 
 @helper
-def is_beaten(population: Population, f1: int, size: int, near: int) -> bool:
+def is_beaten(population: Population, f1: int, cost: int, near: int) -> bool:
     """Line 6: is some member better? A tie on both objectives is not."""
-    rival = rank_at_most(population, size, near)
-    return f1 > population.f1[rival] - (population.size[rival] < size)
+    rival = rank_at_most(population, cost, near)
+    return f1 > population.f1[rival] - (population.cost[rival] < cost)
 
 
 @helper
-def insert_nursery(population: Population, f1: int, size: int, near: int) -> None:
+def insert_nursery(population: Population, f1: int, cost: int, near: int) -> None:
     """Line 7: the offspring enters, and each member that it is weakly better than leaves."""
-    members, rival = population.counters[MEMBERS], rank_at_most(population, size, near)
-    first = end = rival + (population.size[rival] < size)
+    members, rival = population.counters[MEMBERS], rank_at_most(population, cost, near)
+    first = end = rival + (population.cost[rival] < cost)
     while end < members and population.f1[end] >= f1:
         end += 1
-    population.size[members], population.f1[members] = size, f1
+    population.cost[members], population.f1[members] = cost, f1
     if end == first:
         for rank in range(members, first, -1):
             _swap_ranks(population, rank, rank - 1)
@@ -113,5 +124,5 @@ def insert_nursery(population: Population, f1: int, size: int, near: int) -> Non
 
 @helper
 def _swap_ranks(population: Population, first: int, second: int) -> None:
-    for column in (population.size, population.f1, population.slot):
+    for column in (population.cost, population.f1, population.slot):
         column[first], column[second] = column[second], column[first]

@@ -10,6 +10,7 @@ from mincds.model.options import whole_number
 MODELS = ("ba", "er")
 NLOGN, N2, N2LOGN, N3 = "semo:nlogn", "semo:n2", "semo:n2logn", "semo:n3"
 METHODS = ("greedy", NLOGN, N2, N2LOGN, N3, "gsemo")
+GROWTH_METHODS = {N2LOGN: "SEMO", "gsemo:n2logn": "GSEMO"}
 LABELS = {
     "greedy": "greedy",
     NLOGN: "SEMO at n log n",
@@ -30,9 +31,10 @@ class Design:
     graphs: int = 10
     exact_seconds: float = 4.0
     seed: int = 0
+    growth_sizes: tuple[int, ...] = (40, 80, 160, 320, 640)
 
 
-_QUICK = Design((15, 30, 45), 3, 0.5)
+_QUICK = Design((15, 30, 45), 3, 0.5, growth_sizes=(15, 50, 150))
 
 
 def design_for(

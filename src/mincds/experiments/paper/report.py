@@ -4,8 +4,9 @@ import math
 import statistics
 
 from mincds.experiments.paper.claims import OFTEN, TOLERATED_EXCESS, claims
-from mincds.experiments.paper.design import LABELS, METHODS, MODELS, Design
+from mincds.experiments.paper.design import GROWTH_METHODS, LABELS, METHODS, MODELS, Design
 from mincds.experiments.paper.figures import FIRST_FEASIBLE_FILE, SIZES_FILE
+from mincds.experiments.paper.growth import RESAMPLES, Growth
 from mincds.experiments.paper.trials import Trial, by_size, of_model
 
 _RULES = (
@@ -15,7 +16,7 @@ _RULES = (
 _RATIO_HEADINGS = ["graphs", "method", "mean ratio", "worst ratio", "least 2 + ln Δ", "runs above their 2 + ln Δ"]
 
 
-def report_text(design: Design, trials: list[Trial]) -> str:
+def report_text(design: Design, trials: list[Trial], fits: dict[tuple[str, str], Growth]) -> str:
     """The study's report, as Markdown."""
     verdicts = [f"{claim.statement}: **{claim.verdict}**. {claim.evidence}" for claim in claims(trials)]
     sections = [
@@ -25,6 +26,9 @@ def report_text(design: Design, trials: list[Trial]) -> str:
         _RULES,
         *(f"{number}. {verdict}" for number, verdict in enumerate(verdicts, 1)),
         f"![Sizes against n]({SIZES_FILE})",
+        "## The theorem",
+        _theorem(design, fits),
+        _table(["graphs", "method", "iterations to a feasible set grow as", "runs", "censored"], _growth_rows(fits)),
         f"![Iterations to the first feasible set]({FIRST_FEASIBLE_FILE})",
         "## Mean sizes",
         "In brackets: the runs with no feasible set, which the mean leaves out.",
@@ -47,6 +51,26 @@ def _method(design: Design, trials: list[Trial]) -> str:
         f"longer one. `exact` had {design.exact_seconds:g} s for each graph, and the optimum is proven on {proven} of "
         f"{len(trials)}."
     ) + (f" {failed} runs ended in an error, and count as having no feasible set." if failed else "")
+
+
+def _theorem(design: Design, fits: dict[tuple[str, str], Growth]) -> str:
+    below = sum(fit.high < 3 for fit in fits.values())
+    return (
+        "The paper proves an expected O(n³) iterations to a set within 2 + ln Δ, on any graph. We measured the wait "
+        f"for the first feasible set, at n = {', '.join(map(str, design.growth_sizes))}, with {design.graphs} graphs "
+        "of each model and size. A run ended after n² log n iterations; if it had no feasible set by then, it counts "
+        "as censored. The exponent is the slope of the likeliest line through log iterations against log n, with "
+        f"normal errors. Its interval is from {RESAMPLES:,} resamples of the runs of each size. {below} of the "
+        f"{len(fits)} intervals lie wholly below 3. A factor of log n shows as a slightly higher exponent, and random "
+        "graphs are no worst case."
+    )
+
+
+def _growth_rows(fits: dict[tuple[str, str], Growth]) -> list[list[str]]:
+    return [
+        [model.upper(), GROWTH_METHODS[method], str(fit), str(fit.runs), str(fit.censored)]
+        for (model, method), fit in fits.items()
+    ]
 
 
 def _table(headings: list[str], rows: list[list[str]]) -> str:

@@ -1,7 +1,8 @@
-"""Draws the graphs, runs two batches on them, and writes the data, the figures and the report."""
+"""Draws the graphs, runs three batches on them, and writes the data, the figures and the report."""
 
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -9,12 +10,15 @@ from mincds.experiments.batch import batch
 from mincds.experiments.dispatch import Watcher
 from mincds.experiments.generators import generate
 from mincds.experiments.paper.claims import claims
-from mincds.experiments.paper.design import METHODS, MODELS, Design
-from mincds.experiments.paper.figures import draw_figures
+from mincds.experiments.paper.design import GROWTH_METHODS, METHODS, MODELS, N2LOGN, Design
+from mincds.experiments.paper.figures import draw_growth, draw_sizes
+from mincds.experiments.paper.growth import growth, waits
 from mincds.experiments.paper.report import report_text
-from mincds.experiments.paper.trials import Trial, data_csv
+from mincds.experiments.paper.trials import Trial, data_csv, of_model
+from mincds.experiments.summary import BatchReport
 from mincds.io.writers.atomic import replacing, write_error
 from mincds.io.writers.graphs import write_graph
+from mincds.model.graph import Graph
 from mincds.model.text import printable
 
 
@@ -28,31 +32,49 @@ def reproduce(
     trials = {trial.graph: trial for trial in _draw_graphs(folder / "graphs", design)}
     # The largest first: no core idles through a long last run, and the time left is not underestimated.
     paths = [folder / "graphs" / trial.graph for trial in sorted(trials.values(), key=lambda trial: -trial.n)]
-    workers = _cores() if workers is None else workers
-    failed = 0
-    for name, methods, seconds in (
-        ("runs", METHODS, None),
-        (f"proofs-{design.exact_seconds:g}s", ("exact",), design.exact_seconds),
-    ):
-        done = batch(
-            paths,
-            folder / name,
-            methods=methods,
-            time_limit=seconds,
-            workers=workers,
-            scheduler=scheduler,
-            progress=progress,
-        )
-        failed += len(done.failed)
-        for run in done.runs:
-            trials[run["graph"]].runs[run["method"]] = run
-    data = list(trials.values())
-    for name, text in (("data.csv", data_csv(data)), ("report.md", report_text(design, data))):
+    pool: dict[str, Any] = {
+        "workers": _cores() if workers is None else workers,
+        "scheduler": scheduler,
+        "progress": progress,
+    }
+    grown = {
+        f"{model}-{n}-seed{design.seed}-{number}": (model, _graph(model, n, design.seed, number))
+        for model in MODELS
+        for n in design.growth_sizes[::-1]
+        for number in range(design.graphs)
+    }
+    waiting = {name: _trial(model, name, graph) for name, (model, graph) in grown.items()}
+    graphs = {name: graph for name, (_, graph) in grown.items()}
+    proofs = folder / f"proofs-{design.exact_seconds:g}s"
+    failed = _enter(trials, batch(paths, folder / "runs", methods=METHODS, **pool))
+    failed += _enter(waiting, batch(graphs, folder / "growth", methods=list(GROWTH_METHODS), **pool))
+    failed += _enter(trials, batch(paths, proofs, methods="exact", time_limit=design.exact_seconds, **pool))
+    return _report(folder, design, list(trials.values()), list(waiting.values())), failed
+
+
+def _enter(trials: dict[str, Trial], done: BatchReport) -> int:
+    """Gives each trial its runs, and returns how many failed."""
+    for run in done.runs:
+        trials[run["graph"]].runs[run["method"]] = run
+    return len(done.failed)
+
+
+def _report(folder: Path, design: Design, trials: list[Trial], waiting: list[Trial]) -> str:
+    fits = {
+        (model, method): growth(*waits(of_model(waiting, model), method), design.seed)
+        for model in MODELS
+        for method in GROWTH_METHODS
+    }
+    for name, text in (("data.csv", data_csv(trials)), ("report.md", report_text(design, trials, fits))):
         with replacing(folder / name) as stream:
             stream.write(text)
-    draw_figures(folder, data)
-    verdicts = [f"{number}. {claim.statement}: {claim.verdict}" for number, claim in enumerate(claims(data), 1)]
-    return "\n".join([*verdicts, f"the report is {printable(folder / 'report.md')}"]), failed
+    draw_sizes(folder, trials)
+    draw_growth(folder, waiting, fits)
+    verdicts = [f"{number}. {claim.statement}: {claim.verdict}" for number, claim in enumerate(claims(trials), 1)]
+    verdicts += [
+        f"on {model.upper()} graphs, SEMO's wait for a feasible set grows as {fits[model, N2LOGN]}" for model in MODELS
+    ]
+    return "\n".join([*verdicts, f"the report is {printable(folder / 'report.md')}"])
 
 
 def _cores() -> int:
@@ -73,7 +95,14 @@ def _draw_graphs(folder: Path, design: Design) -> list[Trial]:
 
 
 def _draw_graph(folder: Path, model: str, n: int, seed: int, number: int) -> Trial:
-    graph = generate(model, n, int(np.random.SeedSequence([seed, n, number]).generate_state(1)[0]))
-    name = f"{model}-{n}-seed{seed}-{number}.gr"
+    graph, name = _graph(model, n, seed, number), f"{model}-{n}-seed{seed}-{number}.gr"
     write_graph(graph, folder / name)
-    return Trial(model, n, name, int(np.diff(graph.indptr).max()))
+    return _trial(model, name, graph)
+
+
+def _graph(model: str, n: int, seed: int, number: int) -> Graph:
+    return generate(model, n, int(np.random.SeedSequence([seed, n, number]).generate_state(1)[0]))
+
+
+def _trial(model: str, name: str, graph: Graph) -> Trial:
+    return Trial(model, graph.vertices, name, int(np.diff(graph.indptr).max()))

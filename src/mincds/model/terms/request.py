@@ -44,15 +44,10 @@ class Terms:
         return self.required | self.gateways
 
     @property
-    def is_plain(self) -> bool:
-        """Whether no term is set."""
+    def has_only_costs(self) -> bool:
+        """Whether no other term is set."""
         counts = (getattr(self, term.key) == flag.default for flag, term in TERMS.values() if term.kind == "count")
-        return (
-            all(counts)
-            and self.budget is None
-            and not self.weighted
-            and not any(getattr(self, key).any() for key in NAME_KEYS)
-        )
+        return all(counts) and self.budget is None and not any(getattr(self, key).any() for key in NAME_KEYS)
 
     def without_unused_hilltops(self, used: Array) -> tuple["Terms", Array]:
         """The terms on the network less the hilltops that are neither used nor fixed; and the nodes that stay."""
