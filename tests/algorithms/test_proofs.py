@@ -202,3 +202,15 @@ def test_large_whole_costs_that_differ_by_one_are_told_apart(graph, seed):
     cost = {vertex: 10**9 + rng.randrange(4) for vertex in graph}
     least = oracles.optimum(graph, cost)
     assert [_by_one_model(graph, unreduced, has_tree, {"cost": cost}) for has_tree in (False, True)] == [least] * 2
+
+
+@given(solvable_cases(), seeds)
+def test_repeated_ascents_never_pass_the_optimum_wherever_they_stop(case, seed):
+    (graph, terms, least), rng = case, np.random.default_rng(seed)
+    problem = problem_for(graph, **terms)
+    instance = unreduced(problem).instance
+    ascent = Ascent(instance)
+    for _ in range(7):
+        ascent.advance(ascent.work + rng.choice([5, 10**6]))
+        assert ascent.bounds(problem.components).sum() + instance.cost_of(instance.fixed) <= least * (1 + 1e-9)
+        ascent.go_on_anew(rng)

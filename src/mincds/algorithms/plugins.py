@@ -33,15 +33,17 @@ class Plugins(NamedTuple):
 
     searches: list[type[Searcher]]
     bounds: list[Callable[[Model, TimeShare], None]]
+    quick_proofs: list[str]  # They give up early where they would be slow, so they are always worth a try.
     proofs: list[str]
 
 
 FOR_COST = Plugins(
     [Regrower, Annealer, Restarter, FocusedSearch, LevelAnnealer, SwapAnnealer, RuinAndRecreate],
     [by_dual_ascent, by_covering_lp, by_tree_lp, by_constraints_lp],
+    ["exact.enumeration.by_enumeration"],
     ["exact.proof.by_branch_and_cut"],
 )
-FOR_SERVICE = Plugins([PrizeAnnealer, BranchRegrower], [by_service_lp], ["budget.proof.by_branch_and_cut"])
+FOR_SERVICE = Plugins([PrizeAnnealer, BranchRegrower], [by_service_lp], [], ["budget.proof.by_branch_and_cut"])
 
 
 def suited_to(model: Model) -> Plugins:

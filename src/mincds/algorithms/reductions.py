@@ -119,7 +119,7 @@ def _one_round(reduction: Reduction) -> Reduction:
     _rule_out_sites(shrinking, np.where(instance.fixed, -1.0, instance.cost), instance.fixed)
     _drop_implied_clients(shrinking)
     substitute = _at_chain_ends(substitute)
-    new_site = _merged_numbering(instance, substitute == np.arange(instance.sites))
+    new_site = merged_numbering(instance, substitute == np.arange(instance.sites))
     return Reduction(
         instance.renamed(new_site, needed),
         np.append(new_site, np.int32(NONE))[reduction.site_of],
@@ -149,7 +149,8 @@ def _forced_sites(instance: Instance) -> Array:
     return forced
 
 
-def _merged_numbering(instance: Instance, alive: Array) -> Array:
+def merged_numbering(instance: Instance, alive: Array) -> Array:
+    """New numbers for the sites that stay, in which linked fixed sites share one."""
     sites = np.arange(instance.sites)
     leader = np.where(instance.fixed, breadth_first(instance.links, instance.fixed).root, sites)
     return numbering(alive & (leader == sites))[leader]

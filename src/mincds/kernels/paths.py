@@ -70,34 +70,41 @@ def relax(graph: Lists, frontier: Frontier, vertex: int, cost: Array) -> None:
             lower(frontier, neighbour, distance, vertex)
 
 
-def cheapest_path(graph: Lists, cost: Array, start: int, end: int) -> list[int]:
-    """The inner vertices of a cheapest path. One of infinite cost is never used, and a path must exist."""
-    frontier, cost = new_frontier(len(cost)), cost.copy()
-    cost[end] = 0
-    _search(graph, frontier, cost, start, end)
-    path = [int(frontier.parent[end])]
-    while path[-1] not in (start, NONE):
-        path.append(int(frontier.parent[path[-1]]))
-    return path[:-1]
+def search_until(graph: Lists, cost: Array, sources: Array, distances: Array, targets: Array) -> Frontier:
+    """Searches from sources that start at these distances, until it has settled each target that it can reach."""
+    frontier, is_target = new_frontier(len(cost)), np.zeros(len(cost), bool)
+    is_target[targets] = True
+    _search(graph, frontier, cost, sources.astype(np.int64), distances, is_target, len(targets))
+    return frontier
 
 
 @kernel
-def _search(graph: Lists, frontier: Frontier, cost: Array, start: int, end: int) -> None:
-    lower(frontier, start, 0.0, NONE)
-    while frontier.size[0] and frontier.parent[end] == NONE:
-        relax(graph, frontier, pop_nearest(frontier), cost)
+def _search(
+    graph: Lists, frontier: Frontier, cost: Array, sources: Array, distances: Array, is_target: Array, targets: int
+) -> None:
+    for place in range(len(sources)):
+        lower(frontier, sources[place], distances[place], NONE)
+    while frontier.size[0] and targets:
+        vertex = pop_nearest(frontier)
+        targets -= is_target[vertex]
+        relax(graph, frontier, vertex, cost)
+
+
+def path_to(frontier: Frontier, end: int) -> list[int]:
+    """The vertices from this one back to its source."""
+    path = [end]
+    while frontier.parent[path[-1]] != NONE:
+        path.append(int(frontier.parent[path[-1]]))
+    return path
+
+
+def cheapest_path(graph: Lists, cost: Array, start: int, end: int) -> list[int]:
+    """The inner vertices of a cheapest path. One of infinite cost is never used, and a path must exist."""
+    cost = cost.copy()
+    cost[end] = 0
+    return path_to(search_until(graph, cost, np.array([start]), np.zeros(1), np.array([end])), end)[1:-1]
 
 
 def path_costs(graph: Lists, cost: Array, sources: Array) -> Array:
     """By vertex: the cost of a cheapest path from any source, with its own cost and without the source's."""
-    frontier = new_frontier(len(cost))
-    _settle_all(graph, frontier, cost, sources)
-    return frontier.distance
-
-
-@kernel
-def _settle_all(graph: Lists, frontier: Frontier, cost: Array, sources: Array) -> None:
-    for source in sources:
-        lower(frontier, source, 0.0, NONE)
-    while frontier.size[0]:
-        relax(graph, frontier, pop_nearest(frontier), cost)
+    return search_until(graph, cost, sources, np.zeros(len(sources)), np.arange(len(cost))).distance

@@ -23,7 +23,7 @@ from mincds.solving.steps import Effort, construct, prove, raise_bounds, reduce,
 
 def solve_auto(run: Run, effort: Effort, earlier: Array | None) -> None:
     """The default method: a first answer, reductions and bounds, then mostly search."""
-    steps = _solve_relaxation, raise_bounds, _serve_all, _try_a_proof, search, _try_a_brief_proof
+    steps = _solve_relaxation, raise_bounds, _serve_all, _try_quick_proofs, _try_a_proof, search, _try_a_brief_proof
     _take_steps(run, effort, earlier, *steps)
 
 
@@ -107,6 +107,14 @@ def _solve_relaxation(model: Model, effort: Effort) -> None:
     run.offer(constraints.completed(best))
     if is_slack := constraints.limit_only_distance and effort.is_clocked(run) and constraints.hold(best):
         run.offer(constraints.completed(take(tuning.SLACK_SHARE, _try_a_proof, search)))
+
+
+def _try_quick_proofs(model: Model, effort: Effort) -> None:
+    """For a few small components. A given number of iterations asks for search alone."""
+    run, sizes = model.run, model.open_sizes
+    is_small = np.count_nonzero(sizes) <= tuning.FEW_COMPONENTS and sizes.max() <= tuning.MOST_SITES_FOR_SCIP
+    if is_small and effort.iterations is None and not model.has_weak_bounds:
+        prove(model, effort, run.after(tuning.QUICK_PROOF_SHARE), not effort.is_clocked(run), only_quick=True)
 
 
 def _try_a_proof(model: Model, effort: Effort) -> None:

@@ -113,15 +113,18 @@ def search(model: Model, effort: Effort, until: float = math.inf) -> None:
     run.planned_iterations = None
 
 
-def prove(model: Model, effort: Effort, until: float = math.inf, is_brief: bool = False) -> None:
+def prove(
+    model: Model, effort: Effort, until: float = math.inf, is_brief: bool = False, only_quick: bool = False
+) -> None:
     """Tries to prove each open component, the smallest first."""
+    suited = plugins.suited_to(model)
     run, sizes, until = model.run, model.open_sizes, min(until, model.run.time_limit)
     sites_left = sizes.sum()
     for component in np.argsort(sizes, kind="stable")[np.count_nonzero(sizes == 0) :].tolist():
         if not run.should_stop and run.seconds < until and not run.is_settled[component]:
             share = math.sqrt(sizes[component] / sites_left)  # Small ones are usually proven at once, so they get more.
             part, end = model.part([component]), run.seconds + share * (until - run.seconds)
-            for name in plugins.suited_to(model).proofs:
+            for name in suited.quick_proofs + ([] if only_quick else suited.proofs):
                 if not (run.should_stop or run.is_settled[component]):
                     plugins.proof_named(name)(part, effort.seed, end, is_brief)
         sites_left -= sizes[component]

@@ -20,7 +20,9 @@ SERVE_ALL_SHARE, HOPELESS_EXCESS = 0.4, 1.3
 # The cheapest backbone for the required nodes gets at most so long. It matters only if its first answer is too dear.
 REQUIRED_SECONDS = 10
 
-# `auto` tries SCIP after a first search, where the model is small and the time enough to solve a few LPs.
+# `auto` tries the quick proofs with this share, if so few components are open.
+QUICK_PROOF_SHARE, FEW_COMPONENTS = 0.5, 4
+# It tries SCIP after a first search, where the model is small and the time enough to solve a few LPs.
 SHARE_BEFORE_SCIP, SCIP_SHARE = 0.12, 0.28
 MOST_SITES_FOR_SCIP, LEAST_SECONDS_FOR_SCIP = 3000, 1.5
 # Below this gap, the LP finds the last few relays sooner than any search.

@@ -26,6 +26,7 @@ from mincds.kernels.lists import (
 from mincds.model.graph import Array
 
 _PATIENCE = 1.25  # A cut waits if it is this much wider than the narrowest. Narrow cuts use up the fewest arcs.
+_FADING, _MOST_HELD = 0.12, 0.5  # Less of either ends higher, but takes more ascents to get there.
 _SLICE_WORK = 3_000_000
 _WORK, _KEPT, _REACHED = range(3)
 
@@ -87,7 +88,8 @@ class Ascent:
         root_arc = np.full(sites, NONE, np.int32)
         root_arc[roots] = len(instance.links.items) + np.arange(len(roots))
         self._arcs = _Arcs(instance.links, unspent, root_arc)
-        self._terminals = _new_terminals(instance)
+        self._instance, self._capacity, self._held = instance, unspent.copy(), np.zeros(len(unspent))
+        self._terminals, self._fading = _new_terminals(instance), 1.0  # The first ascent is not worth building on.
         self._component = instance.component[first_items(self._terminals.sites)]
         self._sweep = _Sweep(
             queue=np.zeros(sites, np.int32),
@@ -103,6 +105,30 @@ class Ascent:
         """One slice. Returns whether there is more to do within that many links looked at in all."""
         until = int(min(self._sweep.tally[_WORK] + _SLICE_WORK, most_work))
         return _ascend(self._arcs, self._terminals, self._sweep, until) and until < int(most_work)
+
+    def go_on_anew(self, rng: np.random.Generator) -> None:
+        """Makes room for a further ascent, once this one is done. In turn, it does one of two things.
+
+        It lowers all charges, and holds a random share of what each site has left back; or it gives that back. With
+        equal costs, whole cuts would otherwise fill at once, and leave nothing to their neighbours.
+        """
+        unspent, charge, links = self._arcs.unspent, self._terminals.charge, self._instance.links
+        if self._held.any():
+            unspent += self._held
+            self._held[:] = 0
+        else:
+            unspent += self._fading * (self._capacity - unspent)
+            charge *= 1 - self._fading
+            self._fading = _FADING
+            shares = np.repeat(rng.uniform(0, _MOST_HELD, self._instance.sites), row_lengths(links))
+            self._held[: len(shares)] = unspent[: len(shares)] * shares
+            unspent -= self._held
+        self._terminals = _new_terminals(self._instance)._replace(charge=charge)
+
+    @property
+    def work(self) -> int:
+        """The links looked at so far."""
+        return int(self._sweep.tally[_WORK])
 
     def bounds(self, components: int) -> Array:
         """By component: a bound on the cost beyond that of the fixed sites."""

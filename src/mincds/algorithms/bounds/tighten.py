@@ -18,7 +18,8 @@ from mincds.algorithms.run import Run
 from mincds.model.graph import Array
 
 _SECONDS_PER_ASCENT_ITEM, _ASCENT_SHARE, _LEAST_ASCENT_PASSES = 8e-9, 0.08, 10
-_ROUNDING = 1e-12
+_FEW_IN_NEED, _REPEATED_ASCENT_SHARE, _MOST_ASCENTS = 0.1, 0.8, 40
+_ROUNDING = 1e-11
 # In a dense graph without a layout, a site's clients hardly overlap its parent's, and the tree's LP only costs time.
 _DENSE_COVER, _COVERING_SHARE = 24, 0.1
 _TREE_SECONDS_PER_SITE, _TREE_SECONDS_PER_ITEM = 4.3e-6, 1.6e-7  # With less, the tree's LP ends below the cheap bounds.
@@ -72,12 +73,20 @@ class Relaxation(Protocol):
 def by_dual_ascent(model: Model, share: TimeShare) -> None:
     """Raises prices on ever larger sets that every backbone must leave."""
     run, instance, seconds = model.run, model.instance, _ASCENT_SHARE * share.left
-    if model.constraints is None and seconds >= _LEAST_ASCENT_PASSES * _SECONDS_PER_ASCENT_ITEM * instance.volume / 2:
-        ascent = Ascent(instance)
-        while ascent.advance(seconds / _SECONDS_PER_ASCENT_ITEM) and not run.should_stop:
+    if model.constraints or seconds < _LEAST_ASCENT_PASSES * _SECONDS_PER_ASCENT_ITEM * instance.volume / 2:
+        return
+    # Where few are in need the tree's LP is weak, and further ascents get most of its time.
+    is_repeated = not instance.serves_all and instance.clients <= _FEW_IN_NEED * instance.sites
+    seconds = _REPEATED_ASCENT_SHARE * share.left if is_repeated else seconds
+    ascent, rng = Ascent(instance), np.random.default_rng(share.seed)
+    for _ in range(_MOST_ASCENTS if is_repeated else 1):
+        while ascent.advance(seconds / _SECONDS_PER_ASCENT_ITEM) and share.may_go_on():
             pass
-        share.seconds -= seconds
         run.prove(fixed_cost(model) + ascent.bounds(run.problem.components) * (1 - _ROUNDING))
+        if ascent.work * _SECONDS_PER_ASCENT_ITEM >= seconds or not share.may_go_on() or run.is_proven:
+            break
+        ascent.go_on_anew(rng)
+    share.seconds -= min(ascent.work * _SECONDS_PER_ASCENT_ITEM, seconds) if is_repeated else seconds
 
 
 def by_covering_lp(model: Model, share: TimeShare) -> None:

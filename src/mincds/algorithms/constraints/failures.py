@@ -5,14 +5,17 @@ from functools import cached_property
 from itertools import islice
 
 import numpy as np
+from scipy.sparse import diags_array
 
 from mincds.algorithms.bounds.cuts import Cut, Cuts
+from mincds.algorithms.bounds.moats import moats
 from mincds.algorithms.bounds.separators import SeparatorFinder
 from mincds.algorithms.constraints.constraint import Constraint
 from mincds.algorithms.constraints.cover import covered
 from mincds.algorithms.constraints.neighbourhoods import separator_sizes
 from mincds.algorithms.constraints.spare import Ends, LocalTest, new_ends
 from mincds.algorithms.constraints.together import Constraints
+from mincds.algorithms.construct.rings import ring, suits_a_ring
 from mincds.algorithms.problem import Problem
 from mincds.kernels.hops import FAR, hop_counts
 from mincds.kernels.lists import NONE
@@ -33,10 +36,8 @@ class Failures(Constraint):
     def __init__(self, together: Constraints) -> None:
         super().__init__(together)
         problem, self.reduction = self.problem, together.reduction
-        self.terminals, self.has_own_lp = (
-            problem.needs & (np.arange(problem.size) != problem.wire),
-            problem.optional is None,
-        )
+        self.terminals = problem.needs & (np.arange(problem.size) != problem.wire)
+        self.has_own_lp = problem.optional is None or suits_a_ring(problem)
         self.outages = Outages(problem.graph, self.allowed, self.terminals, problem.wire)
 
     @staticmethod
@@ -55,6 +56,10 @@ class Failures(Constraint):
         blocks, has_wire = self.outages.wide.blocks, self.problem.wire != NONE
         bottlenecks = np.append(blocks.vertex, np.int32(NONE))[blocks.top[blocks.place]] if has_wire else None
         return new_ends(self.problem, self.problem.failures + 1, bottlenecks)
+
+    def starts(self, price: Array) -> list[Array]:
+        """A ring, where few nodes are in need. Repairing a tree would double each of its branches."""
+        return [ring(self.problem, price)] if suits_a_ring(self.problem) else []
 
     def local_test(self, test: LocalTest) -> LocalTest:
         """Keeps one more disjoint path than may fail."""
@@ -108,8 +113,15 @@ class Failures(Constraint):
         return np.unique([found.failed for found in breaks]) if len(breaks) > most else breaks or None
 
     def first_cuts(self) -> list[Cuts]:
-        """A cut for the neighbours of each node, as far as they are known to separate it."""
-        return [Cuts(self.neighbours_among(self.allowed)[self.least > 0], self.least[self.least > 0])]
+        """The neighbours of each node, as far as they are known to separate it; and moats among optional sites."""
+        cuts = [Cuts(self.neighbours_among(self.allowed)[self.least > 0], self.least[self.least > 0])]
+        return cuts if self.problem.optional is None else [*cuts, self._moats()]
+
+    def _moats(self) -> Cuts:
+        """Each takes two relays, unless it holds a node whose failure no backbone survives."""
+        rings = moats(self.problem.graph, self.problem.needs, self.problem.component) @ diags_array(self.allowed * 1.0)
+        rings.eliminate_zeros()
+        return Cuts(rings, 2.0 - (rings @ (self.outages.lost(self.outages.wide) > 0) > 0))
 
     def violated_cuts(self, chosen: Array) -> Iterator[Cut]:
         """For each break, a separator near either end."""

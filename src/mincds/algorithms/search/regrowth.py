@@ -3,22 +3,27 @@
 What is left of the tree costs nothing to use again, and all other costs are blurred, so that it grows back differently.
 """
 
+import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mincds.algorithms.construct.branching import empty_tree, grow
 from mincds.algorithms.construct.dead_ends import Tree, set_member, strip
+from mincds.algorithms.instance import Instance
 from mincds.algorithms.model import Model
+from mincds.algorithms.reductions import merged_numbering
 from mincds.algorithms.search import tuning
 from mincds.algorithms.search.annealer import cooling_at
 from mincds.algorithms.search.pace import Slice
 from mincds.algorithms.search.searcher import Searcher
 from mincds.algorithms.search.state import prices_of
 from mincds.kernels.compiled import helper, kernel
-from mincds.kernels.lists import length, row
+from mincds.kernels.lists import NONE, count_items, length, row
 from mincds.kernels.paths import Frontier, new_frontier
 from mincds.kernels.rng import below, exponential, random_bits
+from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
 
@@ -37,28 +42,49 @@ class _State(NamedTuple):
 
 
 class Regrower(Searcher):
-    """Anneals over whole regrown trees."""
+    """Anneals over whole regrown trees. Each step takes a pass over all sites, so a large graph is taken in windows."""
 
     def __init__(self, model: Model, start: Array, rng: Array) -> None:
-        instance, sites, price = model.instance, model.instance.sites, prices_of(model.instance, start)
-        self.instance, self._reported_price = instance, price[:-1][start].sum()
-        labels, component = np.unique(instance.component, return_inverse=True)
-        scratch = np.zeros(sites), np.zeros(sites + 1, np.int32), np.zeros(len(labels), np.int32)
-        sets, tree = (
-            (start.copy(), start.copy(), np.full(2, self._reported_price)),
-            empty_tree(instance, instance.fixed),
+        self.instance, self.price = model.instance, prices_of(model.instance, start)
+        self.state, self._reported_price = (
+            _new_state(self.instance, start, self.price, rng),
+            self.price[:-1][start].sum(),
         )
-        self.state = _State(tree, new_frontier(sites), price, component, *sets, *scratch, rng)
+        self.has_windows = self.instance.sites > 2 * tuning.WINDOW_SITES
+        self.slice_seconds = tuning.REGIONAL_SLICE_SECONDS if self.has_windows else tuning.SLICE_SECONDS
 
     @staticmethod
     def weight(model: Model, start: Array) -> float:
         """It suits a model with optional sites and no constraints."""
-        return not (model.constraints or model.instance.serves_all or model.instance.fixed.all())
+        if model.constraints or model.instance.serves_all or model.instance.fixed.all():
+            return 0
+        is_mostly_optional = model.instance.clients < tuning.FEW_CLIENTS * model.instance.sites
+        return tuning.WINDOW_WEIGHT if is_mostly_optional and model.instance.sites > 2 * tuning.WINDOW_SITES else 1
 
     def advance(self, piece: Slice) -> None:
         """Cuts and regrows a few times for each sweep."""
         temperature = tuning.REGROWTH_HEAT * cooling_at(piece).temperature
-        _regrow(self.state, temperature, tuning.REGROWTHS_PER_SWEEP * piece.sweeps)
+        if not self.has_windows:
+            _regrow(self.state, temperature, tuning.REGROWTHS_PER_SWEEP * piece.sweeps)
+        for _ in range(math.ceil(piece.sweeps / tuning.SWEEPS_PER_WINDOW) * self.has_windows):
+            self._regrow_a_window(temperature)
+
+    def _regrow_a_window(self, temperature: float) -> None:
+        """Round a random member. Each piece of the tree outside it becomes one fixed site."""
+        instance, state = self.instance, self.state
+        centre = np.random.default_rng(state.rng).choice(np.flatnonzero(state.current))
+        is_free = np.zeros(instance.sites, bool)
+        is_free[breadth_first(instance.links, ~is_free, np.array([centre])).order[: tuning.WINDOW_SITES]] = True
+        held = replace(instance, fixed=instance.fixed | (state.current & ~is_free))
+        new_site = merged_numbering(held, is_free | held.fixed)
+        window, kept = held.renamed(new_site, count_items(held.covers, held.fixed, held.clients) == 0), new_site != NONE
+        price, start = (np.bincount(new_site[kept], one[kept]) for one in (self.price[:-1], state.current))
+        inner = _new_state(window, start > 0, np.append(price, 0).astype(np.int64), state.rng)
+        _regrow(inner, temperature, tuning.REGROWTHS_PER_WINDOW)
+        state.current[kept], state.totals[0] = inner.best[new_site[kept]], inner.totals[1]
+        if inner.totals[0] == inner.totals[1]:  # An equal tree is taken too, so that the next window differs.
+            state.current[kept] = inner.current[new_site[kept]]
+        state.best[:], state.totals[1] = state.current, state.totals[0]
 
     def has_improved(self) -> bool:
         """Whether it has passed a cheaper tree."""
@@ -68,6 +94,15 @@ class Regrower(Searcher):
         """The present tree, and the cheapest."""
         self._reported_price = self.state.totals[1]
         return [self.instance.pruned(chosen) for chosen in (self.state.current, self.state.best)]
+
+
+def _new_state(instance: Instance, start: Array, price: Array, rng: Array) -> _State:
+    labels, component = np.unique(instance.component, return_inverse=True)
+    sets = start.copy(), start.copy(), np.full(2, price[:-1][start].sum())
+    scratch = np.zeros(instance.sites), np.zeros(instance.sites + 1, np.int32), np.zeros(len(labels), np.int32)
+    return _State(
+        empty_tree(instance, instance.fixed), new_frontier(instance.sites), price, component, *sets, *scratch, rng
+    )
 
 
 @kernel

@@ -36,7 +36,7 @@ class SwapAnnealer(ConstrainedSearcher):
     def __init__(self, model: Model, start: Array, rng: Array) -> None:
         super().__init__(model, start, rng)
         problem, size, start, price = self.problem, self.problem.size, self.start, self.price
-        fixed, has_layout = problem.forced | _skeleton(self.constraints, start), model.instance.is_geometric
+        fixed, has_layout = problem.forced | _skeleton(self.constraints, start, rng), model.instance.is_geometric
         # Where the start does with fewer links than paths are asked for, the network allows or needs no more.
         least_links = np.minimum(count_items(problem.graph, start, size), problem.failures + 1)
         least_links = np.where(problem.needs | start, least_links, problem.failures + 1).astype(np.int32)
@@ -97,9 +97,9 @@ def _penalty_scales(problem: Problem, price: Array) -> Array:
     return np.minimum(tuning.MARKUP * cheapest, mean) * (2 / choices) ** tuning.CROWDING
 
 
-def _skeleton(constraints: Constraints, start: Array) -> Array:
-    """The relays that keep the hop limit by themselves. The moves know nothing of hops, so they leave those alone."""
+def _skeleton(constraints: Constraints, start: Array, rng: Array) -> Array:
+    """Relays that keep the hop limit by themselves, others each time. The moves know no hops, so they leave those."""
     if constraints.get(Hops) is None:
         return np.zeros_like(start)
     only_hops = replace(constraints.problem, failures=0, cover=1, constraints=(Cover, Hops))
-    return Constraints(only_hops, constraints.poll).pruned(start)
+    return Constraints(only_hops, constraints.poll).pruned(start, np.random.default_rng(rng).random(len(start)))

@@ -100,3 +100,8 @@ DEFAULT_SECONDS, DEFAULT_LEAST_SWEEPS, DEFAULT_MOST_SWEEPS = 3.4, 30, 6000
 # Regrowing changes whole paths, so it needs more heat than a swap. It cuts out up to 2 ** (bits - 1) members, and blurs
 # the costs by up to this share.
 REGROWTH_HEAT, REGROWTHS_PER_SWEEP, LARGEST_CUT_BITS, REGROWTH_BLUR = 6.0, 3, 7, 2.0
+# On a large graph it works in windows of so many sites. One takes as long as these sweeps, with so many regrowths.
+WINDOW_SITES, SWEEPS_PER_WINDOW, REGROWTHS_PER_WINDOW = 1000, 4, 150
+# If under this share of its sites are clients, annealing gains nothing there, and the windows get this many turns.
+FEW_CLIENTS, WINDOW_WEIGHT = 0.1, 8
+WHOLE_SHARE = 0
