@@ -68,3 +68,9 @@ def test_the_commands(valleys, cli, tmp_path):
     assert (tmp_path / "n.csv").read_text().startswith("source,target,length,clearance,loss")
     assert mincds.solve(tmp_path / "n.graphml", gateways="a").size == 2
     assert cli("batch", *reading, "--gateway", "a", "--method", "greedy", "-o", "study").returncode == 0
+
+
+def test_no_hilltop_stands_in_the_sea(tile, sites):
+    ground = tile(20, 10, lambda lon, lat: np.maximum(50 - 5000 * np.hypot(lon - 20.5, lat - 10.5), 0))
+    graph = mincds.read_graph(sites((10.5, 20.495, 2), (10.5, 20.505, 2)), radius=4000, terrain=ground, hilltops=900)
+    assert 100 < graph.vertices < 900 and graph.survey.ground.min() > 0

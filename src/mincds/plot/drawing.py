@@ -170,7 +170,7 @@ def _caption(ax: Axes, scene: Scene, made_up: Array, in_frame: Array, scale: flo
     size = f"{counted(graph.vertices, 'node')} and {counted(graph.edges, 'link')}"
     parts = [f"{printable(graph.reading.file_name) or 'Network'}: {size}"]
     if made_up.any():
-        parts.append(f"{made_up.sum():,} have no position and are placed by their links")
+        parts.append(f"{made_up.sum():,} placed by links alone, for lack of a position")
     if not in_frame.all():
         parts.append(f"{(~in_frame).sum():,} outside the frame")
     details = "; ".join(parts)
@@ -180,7 +180,7 @@ def _caption(ax: Axes, scene: Scene, made_up: Array, in_frame: Array, scale: flo
     )
     below = -3.2 if graph.geographic else -1.8 if has_own_positions(graph) else 0
     entries = len(ax.get_legend_handles_labels()[0])
-    columns = entries if entries <= _MOST_LEGEND_COLUMNS else math.ceil(entries / 2)
+    columns = entries if entries <= _MOST_LEGEND_COLUMNS else min(math.ceil(entries / 2), _MOST_LEGEND_COLUMNS - 1)
     legend = ax.legend(
         loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=-below, ncols=columns, frameon=False, fontsize=9
     )

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.ndimage import minimum_filter
 from scipy.sparse import csr_array
 from scipy.spatial import cKDTree
 
@@ -11,6 +12,7 @@ from mincds.model.graph import Array
 from mincds.model.progress import counting
 from mincds.terrain.ground import SIDE, Ground
 from mincds.terrain.links import measure
+from mincds.terrain.rasters import HIGHEST, LOWEST
 
 _MOST_SUMMITS, _MOST_RAYS = 40_000, 8_000_000  # that are tried; the rays take about five seconds
 _SUMMITS_PER_HILLTOP = 2  # at the least, whatever the rays
@@ -73,15 +75,18 @@ class _Area:
 
 
 def _highest_in(block: Array, side: int) -> Array:
-    """For each square with ground: the x, y and height of its highest point, and how far that is above its lowest."""
+    """For each square with ground: the x, y and height of its highest point, and how far the ground falls from that."""
     count = math.ceil(SIDE / side)
-    padded = np.pad(block, (0, count * side - SIDE), constant_values=np.nan)
-    squares = padded.reshape(count, side, count, side).swapaxes(1, 2).reshape(count**2, side**2)
-    known = np.flatnonzero(~np.isnan(squares).all(axis=1))
-    place = np.nan_to_num(squares[known], nan=-np.inf).argmax(axis=1)
-    top = squares[known, place]
-    spread = top - np.fmin.reduce(squares[known], axis=1)
-    return np.column_stack([known % count * side + place % side, known // count * side + place // side, top, spread])
+
+    def squares(heights: Array, blank: float) -> Array:
+        padded = np.pad(np.nan_to_num(heights, nan=blank), (0, count * side - SIDE), constant_values=blank)
+        return padded.reshape(count, side, count, side).swapaxes(1, 2).reshape(count**2, side**2)
+
+    highs, lows = squares(block, LOWEST - 1), squares(minimum_filter(np.nan_to_num(block, nan=HIGHEST), 3), HIGHEST)
+    known = np.flatnonzero(highs.max(axis=1) >= LOWEST)
+    place = highs[known].argmax(axis=1)
+    x, y, top = known % count * side + place % side, known // count * side + place // side, highs[known, place]
+    return np.column_stack([x, y, top, top - lows[known].min(axis=1)])
 
 
 def _views(ground: Ground, summits: Array, sites: Array, antennas: Array, reach: float, mast: float) -> csr_array:

@@ -23,11 +23,11 @@ def suits_a_ring(problem: Problem) -> bool:
 def ring(problem: Problem, price: Array) -> Array:
     """The cheapest closed walk past the nodes in need, in the order of a short tour. It may still need repair."""
     stops, allowed = np.flatnonzero(problem.needs), ~problem.forbidden
-    hops = np.array([hop_counts(problem.graph, allowed, [stop])[stops] for stop in stops])
+    hops = np.array([hop_counts(problem.graph, allowed, [stop])[stops] for stop in stops.tolist()])
     order, cost = stops[short_tour(hops)], np.where(allowed, price, np.inf)
     links = as_matrix(problem.graph, problem.size)
     first = next(int(one) for one in (*row(problem.graph, order[-1]), order[-1]) if allowed[one])
-    ends, so_far, legs = np.array([first]), np.zeros(1), []
+    ends, so_far, legs = np.array([first]), np.zeros(1), list[dict[int, list[int]]]()
     for stop in [*order, first]:
         near = np.append(row(problem.graph, stop), stop).astype(int)
         near = near[allowed[near]] if len(legs) < len(order) else np.array([first])

@@ -14,6 +14,7 @@ from mincds.algorithms.model import Model
 
 _PRESOLVE_SHARE = 0.1  # of the time; the first rounds of the LP rule out most
 _GEOMETRIC_LINKS = 9  # per site: up to here, a geometric graph's model has a tree too
+_OPTIONAL_LINKS = 100  # and with optional sites up to here. Beyond, its arcs take gigabytes and seldom bind.
 # A small one of those is first tried without the tree, which often settles it sooner.
 _MOST_SITES_FOR_TRIAL, _TRIAL_SHARE, _TRIAL = 130, 0.3, {"limits/nodes": 15_000}
 # A brief attempt is limited by counts and not by the clock, so that it gives one result for a seed.
@@ -37,9 +38,8 @@ def by_branch_and_cut(part: Model, seed: int, until: float, is_brief: bool) -> N
     run, instance = part.run, part.instance
     is_sparse = instance.links_per_site <= SPARSE_LINKS
     # Without the tree, optional sites have only weak cuts. With failures, separators ask for more than the tree does.
-    has_tree = (
-        is_sparse or not instance.serves_all or (instance.links_per_site <= _GEOMETRIC_LINKS and instance.is_geometric)
-    )
+    most_links = _OPTIONAL_LINKS if not instance.serves_all else _GEOMETRIC_LINKS if instance.is_geometric else 0
+    has_tree = is_sparse or instance.links_per_site <= most_links
     has_tree, presolved = has_tree and not run.problem.failures, _presolved(part, until)
     if has_tree and instance.serves_all and not is_sparse and instance.sites <= _MOST_SITES_FOR_TRIAL:
         attempt(part, False, seed, run.seconds + _TRIAL_SHARE * (until - run.seconds), _TRIAL, presolved)
