@@ -32,10 +32,8 @@ def distances(path):
 def published(arguments, row):
     """Each vertex is an optional site and a forbidden client; site 1 is the gateway."""
     apart = distances(arguments.table.parent / row["file"])
-    links, covers = (
-        np.argwhere(np.triu(apart <= float(row["link_radius"]), 1)),
-        np.argwhere(apart <= float(row["cover_radius"])),
-    )
+    links = np.argwhere(np.triu(apart <= float(row["link_radius"]), 1))
+    covers = np.argwhere(apart <= float(row["cover_radius"]))
     graph = graph_from_edges(np.concatenate([links, np.add(covers, [0, len(apart)])]), range(2 * len(apart)), Reading())
     is_site = np.arange(graph.vertices) < len(apart)
     roles = {
@@ -71,10 +69,8 @@ def sparse(case):
 def curve():
     graph = generate("udg", 3000)
     points, seconds = common.timed(lambda: mincds.tradeoff(graph, gateways="1", time_limit=20))
-    plain, gap = (
-        mincds.solve(graph, gateways="1", time_limit=5),
-        statistics.fmean(1 - one.served / one.served_bound for one in points),
-    )
+    plain = mincds.solve(graph, gateways="1", time_limit=5)
+    gap = statistics.fmean(1 - one.served / one.served_bound for one in points)
     ends = f"the last costs {points[-1].cost}, solve {plain.cost}"
     return f"tradeoff: {len(points)} points in {seconds:.1f} s, mean gap {gap:.1%}; {ends}."
 
@@ -100,10 +96,8 @@ if __name__ == "__main__":
         if arguments.table:
             table = list(csv.DictReader(arguments.table.read_text().splitlines()))[:: arguments.every]
             rows = list(pool.map(functools.partial(published, arguments), table))
-            met, proven = (
-                sum(row["short by"] == 0 for row in rows),
-                sum(row["short by"] == row["bound above"] == 0 for row in rows),
-            )
+            met = sum(row["short by"] == 0 for row in rows)
+            proven = sum(row["short by"] == row["bound above"] == 0 for row in rows)
             common.report(
                 [row for row in rows if row["short by"] or row["bound above"]],
                 [f"Of {len(rows)}: {met} optimal, {proven} proven."],

@@ -60,10 +60,8 @@ class Population:
         self._graph, self._costs, size = terms.graph, WholeCosts(terms.cost), terms.graph.vertices
         refuse_too_many(size)
         expect_work(size**3)
-        self._links, self._index = (
-            make_lists(self._graph.indptr.copy(), self._graph.indices.copy()),
-            NameIndex.of(self._graph),
-        )
+        self._links = make_lists(self._graph.indptr.copy(), self._graph.indices.copy())
+        self._index = NameIndex.of(self._graph)
         self._members, self._scratch = members.new_population(self._costs.by_vertex), new_scratch(size)
         self._size, self.evaluations = 1, 0
         self._front: list[tuple[int, float]] | None = None

@@ -48,7 +48,7 @@ def test_pauses_change_nothing(graph):
 
 
 def test_sets_of_several_words_agree_with_scip(monkeypatch):
-    graph = nx.gnp_random_graph(70, 0.35, seed=1)
+    graph = nx.gnp_random_graph(66, 0.55, seed=1)
     enumerated = mincds.solve(graph, "exact", iterations=0)
     monkeypatch.setattr(enumeration, "_MOST_SITES", 0)
     assert enumerated.optimal and enumerated.size == mincds.solve(graph, "exact").size

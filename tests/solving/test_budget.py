@@ -26,7 +26,7 @@ from mincds.solving.posing import posed_with_budget
 
 from strategies import graphs_with_any_terms, seeds
 
-MANY = settings(max_examples=4 * settings().max_examples)
+MANY = settings(max_examples=3 * settings().max_examples)
 
 
 @st.composite

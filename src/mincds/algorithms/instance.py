@@ -80,10 +80,8 @@ class Instance:
     @cached_property
     def is_geometric(self) -> bool:
         """Whether many paths of two links close into triangles, as they do where links follow from positions."""
-        links, sample = (
-            as_matrix(self.links, self.sites),
-            np.arange(0, self.sites, max(1, self.sites // _SITES_SAMPLED)),
-        )
+        links = as_matrix(self.links, self.sites)
+        sample = np.arange(0, self.sites, max(1, self.sites // _SITES_SAMPLED))
         paths = links[sample] @ (row_lengths(self.links) - 1)
         kept = max(1, np.count_nonzero(np.cumsum(paths) <= _MOST_PATHS))
         near = links[sample[:kept]]

@@ -120,10 +120,8 @@ class Findings:
         """The same under the user's names."""
         graph, network, (lost, is_avoidable) = self.graph, self.network, self.weakness
         weak = np.flatnonzero(lost)[np.argsort(-lost[lost > 0], kind="stable")]
-        cut_off, unserved = (
-            list(map(self.cut_off_by, weak[:_WORST_NAMED].tolist())),
-            np.flatnonzero(network.needs & ~network.served),
-        )
+        cut_off = list(map(self.cut_off_by, weak[:_WORST_NAMED].tolist()))
+        unserved = np.flatnonzero(network.needs & ~network.served)
         steps = [(names_at(graph, np.array(step.nodes)), step) for step in self.steps]
         named = np.concatenate(
             [weak[:_WORST_NAMED], unserved[:10], *(one[:10] for one in cut_off), *(step.nodes for step in self.steps)]

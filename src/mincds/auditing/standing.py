@@ -104,10 +104,8 @@ class Network:
         outsider, place = outsider[self.main_piece[relay]].astype(np.int64), blocks.place[relay[self.main_piece[relay]]]
         keys, counts = np.unique(outsider << 32 | blocks.first[place], return_counts=True)
         counts += np.isin(keys >> 32 << 32 | blocks.top[keys & 0xFFFFFFFF], outsider << 32 | place)
-        keys, heads = (
-            keys[counts > 1],
-            np.flatnonzero((blocks.first == np.arange(len(blocks.top))) & (blocks.top != NONE)),
-        )
+        keys = keys[counts > 1]
+        heads = np.flatnonzero((blocks.first == np.arange(len(blocks.top))) & (blocks.top != NONE))
         block = np.concatenate([blocks.first, heads, keys & 0xFFFFFFFF])
         node = np.concatenate([blocks.vertex, blocks.vertex[blocks.top[heads]], keys >> 32])
         worth = np.bincount(block, self.needs[node], 1) * (np.bincount(block, minlength=1) > 2)  # One link is no block.

@@ -49,10 +49,8 @@ def tradeoff(
     from mincds.solving.tradeoff import curve
 
     set_quiet(quiet)
-    options, points = (
-        Options(method, effort.time_limit, effort.iterations, seed, workers, effort.least_change),
-        whole_number(points, "--points", 1),
-    )
+    options = Options(method, effort.time_limit, effort.iterations, seed, workers, effort.least_change)
+    points = whole_number(points, "--points", 1)
     check_outputs(output, CURVE_EXTENSIONS, inputs_of(graph_file, reading))
     check_outputs(plot, CHART_EXTENSIONS, inputs_of(graph_file, reading))
     if plot:

@@ -103,10 +103,8 @@ def _draw_advice(ax: Axes, scene: Scene, points: Array) -> None:
             {"marker": "*", "markersize": 13, "linestyle": ""} if len(at) == 1 else {"linestyle": "--"}
         )
         ax.plot(*points[at].T, color=style.VERMILION, label=labels.pop(len(at), None), zorder=4, **look)
-        corner, arrow = (
-            (-16, 14) if number % 2 else (16, -14),
-            {"arrowstyle": "-", "color": style.VERMILION, "linewidth": 0.6},
-        )
+        corner = (-16, 14) if number % 2 else (16, -14)
+        arrow = {"arrowstyle": "-", "color": style.VERMILION, "linewidth": 0.6}
         text = {"color": "white", "fontsize": 8, "fontweight": "bold", "ha": "center", "va": "center", "zorder": 5}
         ax.annotate(
             str(number),

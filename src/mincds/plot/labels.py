@@ -46,10 +46,8 @@ def write_names(ax: Axes, scene: Scene, points: Array, in_frame: Array, reach_sh
         )
     if len(named) == 0:
         return
-    fonts, ends = (
-        _fonts_for("".join(names[vertex] for vertex in named.tolist())),
-        points[edge_array(graph)[:_MOST_LINKS]],
-    )
+    fonts = _fonts_for("".join(names[vertex] for vertex in named.tolist()))
+    ends = points[edge_array(graph)[:_MOST_LINKS]]
     along_links = (ends[:, 0] * _LINK_SAMPLES + ends[:, 1] * (1 - _LINK_SAMPLES)).reshape(-1, 2)
     obstacles = np.concatenate([along_links, *[points] * 4])
     for vertex in named.tolist():

@@ -63,10 +63,8 @@ def _affords_the_required(run: BudgetRun, options: Options) -> bool:
             run_method(cheapest, Options("exact", seed=options.seed), Start())
         run.poll()
         assert cheapest.answer is not None
-        backbone, least = (
-            problem.taken_from(steiner, cheapest.answer),
-            None if cheapest.is_proven else cheapest.lower_bound,
-        )
+        backbone = problem.taken_from(steiner, cheapest.answer)
+        least = None if cheapest.is_proven else cheapest.lower_bound
     run.offer(backbone)
     if run.best is None:
         cost, whom = amount(problem.cost_of(backbone)), "that holds the gateways and required nodes"

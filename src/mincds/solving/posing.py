@@ -57,10 +57,8 @@ def posed(scope: Scope, critical: Array) -> Posed:
     def mapped(values: Array, for_wire: object) -> Array:
         return values if is_whole else np.append(values, np.array(for_wire, values.dtype))[vertex_of]
 
-    optional, may_be_far = (
-        ~mapped(scope.needs, True),
-        terms.max_hops is not None and terms.max_hops < terms.graph.vertices,
-    )
+    optional = ~mapped(scope.needs, True)
+    may_be_far = terms.max_hops is not None and terms.max_hops < terms.graph.vertices
     problem = Problem(
         graph,
         component,

@@ -65,9 +65,8 @@ class Reporter:
         reporter, service = self, dict[str, Any]()
         if isinstance(run, BudgetRun):
             reporter, service = self._under_budget(chosen, served_bound)
-            critical = (
-                critical_vertices(reporter.scope) if chosen is not None and reporter.scope.has_gateways else critical
-            )
+            if chosen is not None and reporter.scope.has_gateways:
+                critical = critical_vertices(reporter.scope)
         result = reporter._result(
             chosen,
             critical,

@@ -92,10 +92,8 @@ def raise_bounds(model: Model, effort: Effort) -> None:
 def search(model: Model, effort: Effort, until: float = math.inf) -> None:
     """Improves the run's backbone until it is proven, the effort is spent, or its clock shows `until`."""
     run, sweeps, sites_left = model.run, effort.sweeps(model), int(model.open_sizes.sum())
-    until, work = (
-        min(until, run.time_limit),
-        DEFAULT_SECONDS if effort.iterations is None and sweeps < math.inf else effort.work,
-    )
+    until = min(until, run.time_limit)
+    work = DEFAULT_SECONDS if effort.iterations is None and sweeps < math.inf else effort.work
     run.planned_iterations = run.iterations + int(sweeps * sites_left) if sweeps < math.inf else None
     with ThreadPoolExecutor(effort.workers) as pool:
         for part in model.open_parts():

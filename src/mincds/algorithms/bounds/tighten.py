@@ -91,11 +91,9 @@ def by_dual_ascent(model: Model, share: TimeShare) -> None:
 
 def by_covering_lp(model: Model, share: TimeShare) -> None:
     """The LP over sites alone. Where the tree's LP follows it gets little time, and in a graph with a layout none."""
-    instance, covers_few, needs_tree = (
-        model.instance,
-        model.instance.clients_per_site < _DENSE_COVER,
-        _suits_tree(model, share),
-    )
+    instance = model.instance
+    covers_few = model.instance.clients_per_site < _DENSE_COVER
+    needs_tree = _suits_tree(model, share)
     # A sparse graph with no time for the tree's LP would hardly pass the cheap bounds here either.
     if model.constraints or (instance.is_geometric if needs_tree else covers_few):
         return

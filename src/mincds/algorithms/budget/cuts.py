@@ -31,10 +31,8 @@ def separator_cuts(model: BudgetModel, values: Array, threshold: float) -> Itera
         anchor = main[int(instance.component[first])]
         border = (count_items(instance.links, trees.root == first, sites) > 0) & ~held
         reached = hop_counts(instance.links, ~border, [anchor]) < FAR
-        separator, beyond = (
-            np.flatnonzero(border & reached),
-            (~reached | border) & (instance.component == instance.component[first]),
-        )
+        separator = np.flatnonzero(border & reached)
+        beyond = (~reached | border) & (instance.component == instance.component[first])
         is_enclosed = count_items(instance.covers, beyond, len(model.demand)) == row_lengths(instance.coverers)
         columns = np.append(np.flatnonzero(trees.root == first), sites + np.flatnonzero(is_enclosed))
         condition = [] if instance.fixed[anchor] else [anchor]

@@ -35,15 +35,11 @@ def formulation(model: BudgetModel, may_have_tree: bool = True) -> Formulation:
         [-coverers, eye_array(clients)],
     ]
     most = [np.array([model.run.problem.allowance]), np.zeros(clients)]
-    further = None
-    if model.limit < FAR:
-        further = _levels(model, coverers)
-    if (
-        further is None
-        and may_have_tree
-        and instance.links_per_site <= _DENSE_LINKS
-        and degrees @ (row_lengths(instance.covers) + 6.0) <= _MOST_ENTRIES
-    ):
+    further = _levels(model, coverers) if model.limit < FAR else None
+    is_small = (
+        instance.links_per_site <= _DENSE_LINKS and degrees @ (row_lengths(instance.covers) + 6.0) <= _MOST_ENTRIES
+    )
+    if further is None and may_have_tree and is_small:
         further = _tree(model, coverers)
     if further is not None:
         serving, rows = further
@@ -59,8 +55,8 @@ def formulation(model: BudgetModel, may_have_tree: bool = True) -> Formulation:
     return Formulation(gain, matrix, np.concatenate(most), least)
 
 
-# What serves each client, and further rows.
-_Further = tuple[csr_array, list[tuple[csr_array | None, csr_array, float]]]
+_Rows = tuple[csr_array | None, csr_array, float]  # their entries for the sites and the further columns, and their side
+_Further = tuple[csr_array, list[_Rows]]  # what serves each client, and further rows
 
 
 def _ones(rows: Array, count: int) -> csr_array:
@@ -71,32 +67,23 @@ def _ones(rows: Array, count: int) -> csr_array:
 def _tree(model: BudgetModel, coverers: csr_array) -> _Further:
     """Each chosen site has an arc to its parent, or is a root. A client is served by an arc that leaves its sites."""
     instance, sites = model.instance, model.instance.sites
-    tails, heads, is_rooted = (
-        row_of_each_item(instance.links),
-        instance.links.items.astype(np.int32),
-        np.isin(instance.component, instance.component[model.roots]),
-    )
+    tails, heads = row_of_each_item(instance.links), instance.links.items.astype(np.int32)
+    is_rooted = np.isin(instance.component, instance.component[model.roots])
     roots = np.concatenate([model.roots, np.flatnonzero(~is_rooted)])
-    leaves, arcs = _ones(np.append(tails, roots), sites), len(tails)
-    enters = _ones(np.append(heads, roots), sites) @ diags_array((np.arange(arcs + len(roots)) < arcs) * 1.0)
+    is_link = np.arange(len(tails) + len(roots)) < len(tails)  # The other arcs lead from a root to the ground.
+    leaves = _ones(np.append(tails, roots), sites)
+    enters = _ones(np.append(heads, roots), sites) @ diags_array(is_link * 1.0)
+    each_arc = eye_array(len(tails), len(is_link), format="csr")
+    both_ways = each_arc + each_arc[np.argsort(heads, kind="stable")]
+    labels = np.unique(instance.component, return_inverse=True)[1]
+    roots_in = _ones(labels, labels.max(initial=0) + 1) @ leaves @ diags_array(~is_link * 1.0)
     from_inside = coverers @ leaves
-    each_arc = eye_array(arcs, arcs + len(roots), format="csr")
-    both_ways, labels = (
-        each_arc + each_arc[np.argsort(heads, kind="stable")],
-        np.unique(instance.component, return_inverse=True)[1],
-    )
-    one_root = _ones(labels, labels.max(initial=0) + 1) @ (
-        leaves @ diags_array((np.arange(arcs + len(roots)) >= arcs) * 1.0)
-    )
-    rows: list[tuple[csr_array | None, csr_array, float]] = [
-        (-eye_array(sites), leaves, 0),
-        (eye_array(sites), -leaves, 0),
-    ]
-    return from_inside - from_inside.multiply(coverers @ enters), [
-        *rows,
-        (-_ones(heads, sites).T, both_ways, 0),
-        (None, one_root, 1),
-    ]
+    rows = [*_add_up_to_their_site(leaves), (-_ones(heads, sites).T, both_ways, 0), (None, roots_in, 1)]
+    return from_inside - from_inside.multiply(coverers @ enters), rows
+
+
+def _add_up_to_their_site(of_site: csr_array) -> list[_Rows]:
+    return [(-eye_array(of_site.shape[0]), of_site, 0), (eye_array(of_site.shape[0]), -of_site, 0)]
 
 
 def _levels(model: BudgetModel, coverers: csr_array) -> _Further | None:
@@ -113,9 +100,5 @@ def _levels(model: BudgetModel, coverers: csr_array) -> _Further | None:
     exists = (step >= 0) & (step < counts[links.col])
     columns = (np.cumsum(counts) - counts)[links.col[exists]] + step[exists]
     parents = csr_array((np.ones(len(columns)), (links.row[exists], columns)), shape=(len(site),) * 2)
-    rows: list[tuple[csr_array | None, csr_array, float]] = [
-        (-eye_array(sites), of_site, 0),
-        (eye_array(sites), -of_site, 0),
-    ]
-    serving = coverers @ of_site @ diags_array((level < model.limit) * 1.0)
-    return serving, [*rows, (None, (eye_array(len(site), format="csr") - parents)[level > 0], 0)]
+    has_parent = (None, (eye_array(len(site), format="csr") - parents)[level > 0], 0)
+    return coverers @ of_site @ diags_array((level < model.limit) * 1.0), [*_add_up_to_their_site(of_site), has_parent]

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from pyscipopt import SCIP_STAGE, quicksum
+from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE, quicksum
 
 from mincds.algorithms.bounds.cuts import Cut, Cuts
 from mincds.algorithms.budget.cuts import separator_cuts, violated_cuts
@@ -17,6 +17,8 @@ from mincds.algorithms.problem import meets
 from mincds.model.graph import Array
 
 _THRESHOLDS = (1e-6, 0.2, 0.5)  # above which fractional sites count as connected
+_SHORT_SECONDS = 3
+_MOST_LINKS_FOR_CUTS = 100  # per site; beyond, fractional cuts are dear to look for, and seldom found
 _MOST_LINKS_FOR_TREE = 12  # per site; in a denser graph the arcs slow the LP more than they help
 
 
@@ -36,6 +38,8 @@ def _solve(model: BudgetModel, seed: int, until: float, is_brief: bool, for_cost
     columns, met = sites + len(model.demand), run.served - model.sure
     with new_model(sites, seed) as scip:
         scip.setParams(BRIEF_LIMITS if is_brief else {})
+        if until - run.seconds < _SHORT_SECONDS and instance.links_per_site > _MOST_LINKS_FOR_TREE:
+            _hurry(scip)
         variables = [
             scip.addVar(vtype="B" if place < sites else "C", lb=low, ub=1) for place, low in enumerate(least.tolist())
         ]
@@ -63,6 +67,13 @@ def _solve(model: BudgetModel, seed: int, until: float, is_brief: bool, for_cost
         Solve(scip, handler, model, report).run_until(until)
 
 
+def _hurry(scip: Any) -> None:
+    """In a dense graph the LP is nearly whole and rounds to connected sets, so in a short time branching pays best."""
+    scip.setHeuristics(SCIP_PARAMSETTING.FAST)
+    scip.setSeparating(SCIP_PARAMSETTING.OFF)
+    scip.setParam("branching/pscost/priority", 100_000)
+
+
 class _LazyCuts(LazyCuts):
     def __init__(self, model: BudgetModel, variables: list[Any]) -> None:
         super().__init__(variables, model.instance.sites)
@@ -72,5 +83,7 @@ class _LazyCuts(LazyCuts):
         return violated_cuts(self.budget_model, values)
 
     def fractional_cuts(self) -> list[Cut]:
+        if self.budget_model.instance.links_per_site > _MOST_LINKS_FOR_CUTS:
+            return []
         values = self.values(None)
         return next(filter(None, (list(separator_cuts(self.budget_model, values, one)) for one in _THRESHOLDS)), [])

@@ -94,8 +94,7 @@ def _cut_off(tree: Tree, size: int, sizes: Array, kept: Array, appeal: Array, rn
         if cuts > 0 and sizes[site] <= largest and not tree.fixed[site]:
             kept[site], appeal[site], cuts = False, _RELUCTANCE + (1 - _RELUCTANCE) * below(rng, 2), cuts - 1
             for linked in row(tree.links, site):
-                kept[linked] = kept[linked] and (
-                    tree.parent[linked] != site or tree.fixed[linked] or below(rng, 2) == 0
-                )
+                if kept[linked] and tree.parent[linked] == site and not tree.fixed[linked]:
+                    kept[linked] = below(rng, 2) == 0
         if cuts == 0:
             return

@@ -23,11 +23,9 @@ class ConstrainedSearcher(Searcher):
 
     def __init__(self, model: Model, start: Array, rng: Array) -> None:
         assert model.constraints is not None
-        self.constraints, self.problem, reduction = (
-            model.constraints,
-            model.constraints.problem,
-            model.constraints.reduction,
-        )
+        self.constraints = model.constraints
+        self.problem = model.constraints.problem
+        reduction = model.constraints.reduction
         self.start = self._reported = reduction.expanded(start)
         self.price = prices_of(model.instance, start)[reduction.site_of]
         self.lp_values = None if model.lp_values is None else np.append(model.lp_values, 0)[reduction.site_of]

@@ -46,10 +46,8 @@ class Regrower(Searcher):
 
     def __init__(self, model: Model, start: Array, rng: Array) -> None:
         self.instance, self.price = model.instance, prices_of(model.instance, start)
-        self.state, self._reported_price = (
-            _new_state(self.instance, start, self.price, rng),
-            self.price[:-1][start].sum(),
-        )
+        self.state = _new_state(self.instance, start, self.price, rng)
+        self._reported_price = self.price[:-1][start].sum()
         self.has_windows = self.instance.sites > 2 * tuning.WINDOW_SITES
         self.slice_seconds = tuning.REGIONAL_SLICE_SECONDS if self.has_windows else tuning.SLICE_SECONDS
 

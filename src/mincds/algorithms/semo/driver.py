@@ -87,11 +87,9 @@ class Evolution:
         seed_with_chain(graph, population, np.argsort(turn)[np.count_nonzero(turn < 0) :].astype(np.int32), scratch)
         self._offer(population, own)
         traces, flips = [np.column_stack([[0], front(population)[-1:]])], np.zeros(len(own), np.int32)
-        end, steps, last = (
-            run.seconds + run.seconds_left * time_share,
-            _FIRST_SLICE,
-            before + self._iterations(len(own)),
-        )
+        end = run.seconds + run.seconds_left * time_share
+        steps = _FIRST_SLICE
+        last = before + self._iterations(len(own))
         while run.iterations < last and not run.is_stopped and (began := run.seconds) < end:
             evolve(graph, population, self.rng, self.is_global, min(steps, last - run.iterations), flips, scratch)
             run.count(done := before + int(population.counters[ITERATIONS]) - run.iterations)

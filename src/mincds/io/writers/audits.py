@@ -68,10 +68,8 @@ def _node_columns(findings: Findings, names: list[str]) -> dict[str, Any]:
 
 
 def _lines(findings: Findings, names: list[str]) -> Links:
-    graph, advised = (
-        findings.graph,
-        {number: step for number, step in enumerate(findings.steps, 1) if len(step.nodes) == 2},
-    )
+    graph = findings.graph
+    advised = {number: step for number, step in enumerate(findings.steps, 1) if len(step.nodes) == 2}
     ends = np.concatenate([edge_array(graph), np.array([step.nodes for step in advised.values()], int).reshape(-1, 2)])
     columns: dict[str, Any] = {
         "role": ["link"] * graph.edges + ["new_link"] * len(advised),

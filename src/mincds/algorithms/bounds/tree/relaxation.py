@@ -155,16 +155,12 @@ class TreeRelaxation:
                 (place[arcs.reverse[picked]], first_root + self.root_component),
             )
         )
-        starts, items = (
-            np.zeros(len(tails) + 1, np.int32),
-            np.empty(row_lengths(arcs.holders)[tails].sum() + 1, np.int32),
-        )
+        starts = np.zeros(len(tails) + 1, np.int32)
+        items = np.empty(row_lengths(arcs.holders)[tails].sum() + 1, np.int32)
         list_earnings(arcs.holders, tails, heads, np.full(terminals, NONE, np.int32), starts, items)
         first_arc = np.append(0, np.cumsum(np.bincount(tails, minlength=sites))).astype(np.uint32)
-        earnings, cost = (
-            make_lists(starts, items[: starts[-1]]),
-            np.minimum(arcs.cost / self.unit, 1e30).astype(np.float32),
-        )
+        earnings = make_lists(starts, items[: starts[-1]])
+        cost = np.minimum(arcs.cost / self.unit, 1e30).astype(np.float32)
         return WorkingSet(
             first_arc, heads, opposite, earnings, cost, terminals, terminals + len(tails), first_root
         ), tails
