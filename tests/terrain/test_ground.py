@@ -171,6 +171,11 @@ def test_missing_ground_is_named(tile, sites, tmp_path):
     assert "tile N44W071;" in message
 
 
+def test_a_link_round_half_the_earth_is_refused(tile, sites, tmp_path):
+    tile(20, 10), tile(-150, 60)
+    assert "cannot follow a link" in _refusal(sites((10.5, 20.5, 2), (60.5, -149.5, 2)), tmp_path, radius="20000km")
+
+
 @pytest.mark.filterwarnings("ignore::rasterio.errors.NotGeoreferencedWarning")
 def test_bad_files(tile, sites, tmp_path, monkeypatch):
     path, grid, flat = (

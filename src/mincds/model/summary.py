@@ -114,13 +114,9 @@ def _service(result: Record, labels: Labels) -> Iterator[str]:
     for label in ("added", "removed"):
         if result[label] is not None:
             yield f"{label} ({len(result[label]):,}): {listed(result[label], _NAMES_SHOWN) or 'none'}"
-    for key, label in (
-        ("unreachable", "unreachable, and left without service"),
-        ("unserved", "without service"),
-        ("apart", "cut off from the main network"),
-    ):
-        if result[key]:
-            yield f"{label} ({len(result[key]):,}): {listed(result[key])}"
+    yield from unserved_lines(result["unreachable"], result["unserved"])
+    if apart := result["apart"]:
+        yield f"cut off from the main network ({len(apart):,}): {listed(apart)}"
     if result["hops"]:
         yield "hops to {}: at most {most:,}, and {mean:.1f} on average".format(
             "a gateway" if result["gateways"] else "the root", **result["hops"]
@@ -129,6 +125,16 @@ def _service(result: Record, labels: Labels) -> Iterator[str]:
         yield from weak_point_lines(result["weak_points"], result["size"], labels, result["budget"] is not None)
     if critical := result["critical"]:
         yield f"bottlenecks of the network itself, which no backbone avoids ({len(critical):,}): {listed(critical)}"
+
+
+def unserved_lines(unreachable: Sequence[Any], unserved: Sequence[Any]) -> list[str]:
+    """The lines of a summary that tell who goes without: whatever the money, and for lack of it."""
+    hopeless = set(unreachable)
+    groups = {
+        "unreachable, and left without service": unreachable,
+        "left without service by the budget": [name for name in unserved if name not in hopeless],
+    }
+    return [f"{words} ({len(names):,}): {listed(names)}" for words, names in groups.items() if names]
 
 
 def weak_point_lines(

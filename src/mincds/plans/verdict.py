@@ -10,7 +10,7 @@ from mincds.kernels.hops import FAR
 from mincds.model.graph import Array, names_at
 from mincds.model.names import NameIndex
 from mincds.model.result import Result, WeakPoint
-from mincds.model.summary import Labels, weak_point_lines
+from mincds.model.summary import Labels, unserved_lines, weak_point_lines
 from mincds.model.terms.request import Terms
 from mincds.model.text import amount, counted, listed
 from mincds.model.units import exact_sum
@@ -59,16 +59,14 @@ def verdict_summary(verdict: Verdict, labels: Labels = ()) -> str:
     """A verdict for people to read."""
     cost = "" if verdict.cost == verdict.size else f", cost {amount(verdict.cost)}"
     lines = [f"valid: a backbone of {counted(verdict.size, 'relay')}{cost}"] if verdict.valid else _fault_lines(verdict)
-    if unreachable := verdict.unreachable:
-        lines.append(f"unreachable, and left without service ({len(unreachable):,}): {listed(unreachable)}")
     if verdict.budget is not None and verdict.served is not None:
         within = f"{'over' if verdict.over_budget else 'within'} the budget of {amount(verdict.budget)}"
         lines.append(f"it costs {amount(verdict.cost)}, {within}, and meets a demand of {amount(verdict.served)}")
     if verdict.unserved:
         lines[0] += f", leaving {counted(len(verdict.unserved), 'node')} without service" if verdict.valid else ""
-        lines.append(f"without service ({len(verdict.unserved):,}): {listed(verdict.unserved)}")
+    lines += unserved_lines(verdict.unreachable, verdict.unserved)
     if verdict.valid or verdict.weak_points:
-        lines += weak_point_lines(verdict.weak_points, verdict.size, labels)
+        lines += weak_point_lines(verdict.weak_points, verdict.size, labels, verdict.budget is not None)
     return "\n".join(lines)
 
 

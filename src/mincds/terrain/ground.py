@@ -69,6 +69,7 @@ class Ground:
         own, self._steps = np.array([box.unwrapped(finest.longitude), finest.latitude]), np.array(finest[2:])
         self._origin = own + (np.floor((box[:2] - own) / self._steps / SIDE) - 1) * SIDE * self._steps
         across, up = ((box[2:] - self._origin) / self._steps // SIDE + 2).astype(int).tolist()
+        self.extent = SIDE * np.array([across, up])  # in cells
         self.heights = Grid(np.full(_ROW**2, np.nan, np.float32), np.zeros(across * up, np.int64), across)
         self.voids = self.heights._replace(values=np.zeros(_ROW**2, np.uint8))
 

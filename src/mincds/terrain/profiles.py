@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mincds.errors import InputError
 from mincds.kernels.compiled import expect_work, helper, kernel
 from mincds.model.coordinates import Placement
 from mincds.model.geometry import EARTH_RADIUS, distances, midpoints
@@ -12,6 +13,7 @@ from mincds.model.graph import Array
 from mincds.terrain.ground import Grid, Ground, block_at, fixed, value_at
 
 EFFECTIVE_RADIUS = EARTH_RADIUS * 4 / 3  # The air bends rays, which then run straight over an earth this large.
+_LONGEST_LINK = 1e6  # metres
 _MARKING_CELLS = 32  # between the points of a path whose blocks are loaded
 _FIRST_STRIDE = 8  # A blocked ray is mostly seen to be so at every eighth point.
 
@@ -30,7 +32,12 @@ def paths_of(ground: Ground, points: Array, antennas: Array, pairs: Array) -> Pa
     placement, cells = Placement(points, True), ground.cells_of(points)
     start, middle, end = cells[pairs[:, 0]], ground.cells_of(midpoints(placement, pairs)), cells[pairs[:, 1]]
     curve = np.stack([start, 4 * middle - 3 * start - end, 2 * (start + end) - 4 * middle], axis=2).reshape(-1, 6)
-    length = distances(placement, pairs)
+    length, bend = distances(placement, pairs), 2 * middle - (start + end) / 2  # A parabola stays on this side of it.
+    if ((bend < _MARKING_CELLS) | (bend > ground.extent - _MARKING_CELLS)).any() or (length > _LONGEST_LINK).any():
+        raise InputError(
+            f"--terrain cannot follow a link of {length.max() / 1000:,.0f} km: links must be under "
+            f"{_LONGEST_LINK / 1000:,.0f} km, and must not pass a pole. --where can drop it"
+        )
     paths = Paths(curve, length, np.maximum(np.ceil(length / ground.step), 2).astype(np.int64), antennas[pairs])
     expect_work(paths.steps.sum())
     is_needed = np.zeros(len(ground.heights.starts), bool)
