@@ -122,7 +122,7 @@ class RegionalAnnealer(Annealer):
             worker.tally[BEST_PRICE] = np.iinfo(np.int64).min  # None sees the whole set, so none keeps a best.
 
     def _sweep(self, sweeps: int, cooling: Cooling) -> None:
-        if tuning.WHOLE_SHARE and self.regions.shifts % 4 == 3:
+        if (self.regions.shifts + 1) % tuning.REGIONAL_SLICES_IN_A_ROW == 0:
             super()._sweep(sweeps, cooling)
         with self.regions.divided(self.state.forest, self.scale) as regions:
             list(self.map(lambda one, region: sweep(self.state, one, region, cooling, sweeps), self.workers, regions))

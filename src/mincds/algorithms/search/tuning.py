@@ -51,7 +51,8 @@ IMPROVEMENT_SWEEPS = 20
 # Workers share one set, region by region, if at least this share of the sites is then off every border.
 LEAST_INTERIOR = 0.8
 LEAST_SITES_PER_REGION = 2000
-
+# After so many slices in regions, one worker sweeps the whole set: only there can the long paths to the root change.
+REGIONAL_SLICES_IN_A_ROW = 4
 # Restarts take turns with annealing up to this size. Beyond it, two solutions differ in one vast region.
 RESTART_MOST_SITES, RESTART_WEIGHT = 2500, 1.5
 # Where a site covers more clients than this, two solutions share too little to trade.
@@ -104,4 +105,3 @@ REGROWTH_HEAT, REGROWTHS_PER_SWEEP, LARGEST_CUT_BITS, REGROWTH_BLUR = 6.0, 3, 7,
 WINDOW_SITES, SWEEPS_PER_WINDOW, REGROWTHS_PER_WINDOW = 1000, 4, 150
 # If under this share of its sites are clients, annealing gains nothing there, and the windows get this many turns.
 FEW_CLIENTS, WINDOW_WEIGHT = 0.1, 8
-WHOLE_SHARE = 0
