@@ -7,7 +7,7 @@ from mincds.algorithms.run import Run, Stopped
 from mincds.solving.interrupts import Interrupts
 
 _TICK = 0.02
-_OVERTIME = 0.08  # After the time limit, a run that has a backbone gets this long to hand in a better one.
+_OVERTIME = 0.08  # After the time limit, a run that has a backbone gets this long to report a better one.
 _GRACE = 0.45  # The same after Ctrl-C.
 
 

@@ -26,7 +26,7 @@ STEERING = 0.3
 # The focused search compares ratios, and greedy's costs are blurred besides, so both take more.
 FOCUS_STEERING, RESTART_STEERING = 0.6, 1.0
 
-# A climb may be long, since on planar graphs the best exchanges close long cycles. But climbs share a climb_steps of
+# A climb may be long, since on planar graphs the best exchanges close long cycles. But climbs share a budget of
 # steps, more generous in long rounds, and are short while it is overdrawn.
 LONG_CLIMB, SHORT_CLIMB = 20_000, 3
 CLIMB_STEPS, CLIMB_STEPS_PER_SWEEP = 15, 0.1
@@ -41,11 +41,11 @@ FIRST_ROUND_SWEEPS, ROUND_GROWTH, LONGEST_ROUND_SWEEPS = 16, 4, 16_384
 LAST_ROUND_STRETCH = 8
 # The temperature falls in at least this many steps.
 LEAST_SLICES = 40
-# In mid-round the set is repaired and handed in this often, so that a run may stop at any time with little lost.
+# In mid-round the set is repaired and reported this often, so that a run may stop at any time with little lost.
 # Each report costs about as much as a few sweeps, which sets the least distance, and the time kept for the last.
 REPORTS, LEAST_REPORT_SWEEPS, FIRST_REPORT = 10, 50, 4
 REPORT_SWEEPS, RESERVE_MARGIN = 5, 1.3
-# A new best solution is handed in sooner than that.
+# A new best solution is reported sooner than that.
 IMPROVEMENT_SWEEPS = 20
 
 # Workers share one set, region by region, if at least this share of the sites is then off every border.
