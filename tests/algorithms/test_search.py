@@ -2,11 +2,13 @@ from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from mincds.algorithms.model import Model
 from mincds.algorithms.reductions import reduced, unreduced
+from mincds.algorithms.run import Run
 from mincds.algorithms.search.annealer import Annealer, RegionalAnnealer, cooling_at
 from mincds.algorithms.search.focus import FocusedSearch, Weighting
 from mincds.algorithms.search.forest import members
@@ -14,11 +16,13 @@ from mincds.algorithms.search.pace import Slice
 from mincds.algorithms.search.regions import Regions
 from mincds.algorithms.search.searcher import Workers
 from mincds.algorithms.search.state import PRICE, UNCOVERED, UNIT
+from mincds.algorithms.search.swap_annealer import SwapAnnealer
 from mincds.algorithms.search.trade import traded
+from mincds.kernels.hops import hop_counts
 from mincds.kernels.rng import new_rng
 
 import oracles
-from strategies import graphs, graphs_with_terms, problem_for, rows_of, seeds, vertices_in
+from strategies import graphs, graphs_with_terms, model_for, problem_for, rows_of, seeds, vertices_in
 
 LIVELY = cooling_at(Slice(1, 0, 100))._replace(temperature=0.6 * UNIT)
 
@@ -123,3 +127,21 @@ def test_steering_leads_annealing_to_the_optimum_of_the_lp():
             annealer.anneal(50, cooling_at(Slice(50, progress, 1000))._replace(steering=3.0))
         assert np.array_equal(annealer.solutions()[0], wanted)
         assert annealer.worker.tally[PRICE] == annealer.state.price[:-1][members(annealer.state.forest)].sum()
+
+
+@pytest.mark.parametrize("slack", [0, 2])
+@pytest.mark.parametrize("terms", [{"failures": 1}, {"cover": 2}, {"failures": 1, "optional": range(30, 70)}])
+def test_swaps_keep_the_hops_to_the_gateways(terms, slack):
+    graph = nx.random_geometric_graph(70, 0.26, seed=2)
+    limit = max(nx.multi_source_dijkstra_path_length(graph, {0, 1}).values()) + slack
+    run = Run(problem := problem_for(graph, gateways=[0, 1], max_hops=limit, **terms))
+    run.offer(~problem.forbidden)
+    model = model_for(run)
+    searcher = SwapAnnealer(model, model.incumbent, new_rng(0, 0, 0))
+    state = searcher.state
+    for done in range(1, 21):
+        searcher.advance(Slice(1, done / 20, 20))
+        hops = hop_counts(problem.graph, state.relays.member, [problem.wire])
+        assert np.array_equal(state.depths.hops, np.minimum(hops, problem.hop_limit + 1))
+        assert hops[problem.needs].max() <= problem.hop_limit
+    assert model.constraints.hold(state.best) and state.relays.member.sum() < 35

@@ -1,10 +1,10 @@
-"""Keeps each vertex's hops to the wire up to date as relays leave, and undoes a leaving that breaks the limit."""
+"""Keeps each vertex's hops to the wire up to date as relays come and go, and undoes a leaving that breaks the limit."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mincds.algorithms.constraints.relays import Relays, beside
+from mincds.algorithms.constraints.relays import Relays, add, beside, remove
 from mincds.kernels.compiled import helper
 from mincds.kernels.lists import NONE, row
 from mincds.model.graph import Array
@@ -28,6 +28,40 @@ def new_depths(hops: Array, limit: int) -> Depths:
     """From each vertex's hops to the wire."""
     scratch = np.full((3, len(hops)), NONE, np.int32)
     return Depths._make([limit, np.minimum(hops, limit + 1), *scratch, np.zeros(len(hops), bool)])
+
+
+@helper
+def shorten(relays: Relays, depths: Depths, entered: int) -> None:
+    """Lowers the hops of those that a new relay brings nearer. They are met nearest first, so each once."""
+    depths.ring[0], head, tail = entered, 0, 1
+    while head < tail:
+        relay = depths.ring[head]
+        head += 1
+        for neighbour in row(relays.graph, relay):
+            if depths.hops[neighbour] > depths.hops[relay] + 1:
+                depths.hops[neighbour], depths.ring[tail] = depths.hops[relay] + 1, neighbour
+                tail += relays.member[neighbour]
+
+
+@helper
+def can_exchange(relays: Relays, depths: Depths, needs: Array, entering: int, leaving: int) -> bool:
+    """Whether all in need keep the hop limit if one relay leaves and another, or NONE, enters.
+
+    If so, the hops are those after the exchange. The relays stay as they are.
+    """
+    if depths.limit == NONE:
+        return True
+    if entering != NONE:
+        add(relays, entering)
+        shorten(relays, depths, entering)
+    remove(relays, leaving)
+    is_within = stays_within_limit(relays, depths, needs, leaving, True)
+    add(relays, leaving)
+    if entering != NONE:
+        remove(relays, entering)
+        if not is_within:
+            stays_within_limit(relays, depths, needs, entering, True)
+    return is_within
 
 
 @helper

@@ -48,6 +48,8 @@ class SwapAnnealer(ConstrainedSearcher):
         self.state = swap_moves.Swapping(
             relays=test.relays,
             ends=test.ends._replace(is_sure=np.ones(size, bool), listed=np.zeros(size, np.int32), detours=detours),
+            depths=test.depths,
+            needs=test.needs,
             path_work=_NEAR_PATH_WORK if problem.failures and has_layout else _FAR_PATH_WORK,
             sites=np.flatnonzero(~fixed & ~problem.forbidden),
             price=price,
@@ -98,8 +100,8 @@ def _penalty_scales(problem: Problem, price: Array) -> Array:
 
 
 def _skeleton(constraints: Constraints, start: Array, rng: Array) -> Array:
-    """Relays that keep the hop limit by themselves, others each time. The moves know no hops, so they leave those."""
-    if constraints.get(Hops) is None:
+    """Relays that keep a limit between all pairs, others each time. The moves know only hops to the wire."""
+    if (hops := constraints.get(Hops)) is None or hops.is_local:
         return np.zeros_like(start)
     only_hops = replace(constraints.problem, failures=0, cover=1, constraints=(Cover, Hops))
     return Constraints(only_hops, constraints.poll).pruned(start, np.random.default_rng(rng).random(len(start)))

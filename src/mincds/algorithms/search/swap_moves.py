@@ -1,12 +1,14 @@
-"""Annealing for cover and failures. The set keeps its disjoint paths, but may leave outsiders short of relays.
+"""Annealing for cover and failures. The set keeps its disjoint paths, and its hops to the wire if they are limited.
 
-The energy is the price of the set, plus each outsider's penalty for each relay that it lacks.
+It may leave outsiders short of relays. The energy is the price of the set, plus each outsider's penalty for each
+relay that it lacks.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from mincds.algorithms.constraints.depths import Depths, can_exchange, shorten
 from mincds.algorithms.constraints.relays import Relays, add, beside, pretend, remove
 from mincds.algorithms.constraints.spare import SPARE, Ends, keeps_paths, list_relays
 from mincds.algorithms.search.anneal import Cooling
@@ -26,6 +28,8 @@ class Swapping(NamedTuple):
 
     relays: Relays
     ends: Ends
+    depths: Depths
+    needs: Array
     path_work: int
     sites: Array  # those that may enter and leave
     price: Array
@@ -149,7 +153,8 @@ def _can_replace(state: Swapping, site: int, member: int) -> bool:
 @helper
 def _visit_member(state: Swapping, member: int, allowance: float) -> None:
     is_cheap = state.loss[member] - state.asked[member] <= allowance
-    if is_cheap and _change_on_leaving(state, member) <= allowance and _paths_allow(state, member):
+    may_leave = is_cheap and _change_on_leaving(state, member) <= allowance and _paths_allow(state, member)
+    if may_leave and can_exchange(state.relays, state.depths, state.needs, NONE, member):
         _toggle(state, member)
 
 
@@ -166,6 +171,8 @@ def _visit_outsider(state: Swapping, site: int, temperature: float) -> None:
     if leaving == NONE and allowance < 0:
         return
     _toggle(state, site)
+    if leaving == NONE and state.depths.limit != NONE:
+        shorten(state.relays, state.depths, site)
     if leaving != NONE:
         _toggle(state, leaving)
         # A member that has become idle goes at once. Left in, it would be swapped along for ever.
@@ -211,7 +218,9 @@ def _best_to_leave(state: Swapping, site: int, touched: int, allowance: int) -> 
             change = _change_on_leaving(state, member) + tie if may_be_lower else _NEVER
             if change < lowest:
                 best, lowest = int(np.int64(member)), change
-        if best == NONE or _can_replace(state, site, best):
+        if best == NONE or (
+            _can_replace(state, site, best) and can_exchange(state.relays, state.depths, state.needs, site, best)
+        ):
             return best
         state.relief[best] = -_NEVER
     return NONE
