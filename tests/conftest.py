@@ -16,8 +16,10 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-# A job in the background starts with Ctrl-C ignored, and so would the programs that the tests interrupt.
+# A job in the background may start with these signals ignored, and so would the programs that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if hasattr(signal, "SIGHUP"):
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 PROGRAM = [sys.executable, "-m", "mincds"]
 

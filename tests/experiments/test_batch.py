@@ -123,3 +123,10 @@ def test_terms_reach_each_run_and_are_part_of_the_batch(graph_folder, tmp_path):
     assert mincds.batch(graph_folder, tmp_path / "out", cover=1, **terms).runs == report.runs
     with pytest.raises(mincds.InputError, match="`max_hops` '6'"):
         mincds.batch(graph_folder, tmp_path / "out", **terms | {"max_hops": 5})
+
+
+def test_graphs_of_one_name_are_told_apart(write, tmp_path):
+    paths = [write("north/net.txt", "a b\nb c\n"), write("south/net.txt", "a b\nb c\nc d\n")]
+    for count in (1, 2):
+        report = mincds.batch(paths[:count], tmp_path / "out", methods=["greedy"], seeds=1)
+    assert {run["graph"]: run["size"] for run in report.runs} == {"net.txt": 1, "south/net.txt": 2}

@@ -112,3 +112,8 @@ def test_the_connecting_radius_is_the_longest_link_of_a_least_tree(seed, count):
 def test_full_width_values_meet_conditions():
     table = io.StringIO("source,target,type,tq\na,b,ｗｉｆｉ,０．９\nb,c,vpn,1\nc,d,wifi,0.1\n")
     assert mincds.read_graph(table, where=["link:type=wifi", "link:tq>=0.3"]).edges == 1
+
+
+def test_links_may_name_the_nodes_by_another_column():
+    graph = read("source,target\naa,bb\nbb,cc\n", nodes=io.StringIO("id,mac,x,y\n1,aa,0,0\n2,bb,1,0\n3,cc,2,5\n"))
+    assert dict(zip(graph.names, graph.positions.tolist(), strict=True)) == {"aa": [0, 0], "bb": [1, 0], "cc": [2, 5]}

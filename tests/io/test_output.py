@@ -154,3 +154,24 @@ def test_geojson_has_sites_and_routes_and_cuts_them_at_the_date_line(tmp_path):
     ]
     assert features[5]["properties"] == {"role": "backbone", "from": "b", "to": "a", "length": 222.4}
     assert features[5]["geometry"]["coordinates"] == [[[-179.999, 0], [-180, 0]], [[180, 0], [179.999, 0]]]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "outcome"),
+    [
+        ("plan.txt", "2\nb\nc\n", "PACE's count"),
+        ("plan.sol", "3\nb\nc\n", "must count the nodes"),
+        ("plan.json", '{"relays": ["b"]}', "expected a list of nodes"),
+        ("plan.json", '{"format_version": 2, "backbone": ["b"]}', "newer"),
+    ],
+)
+def test_a_doubtful_plan_is_never_read_in_silence(cli, write, name, content, outcome):
+    done = cli("verify", write("path.txt", "a b\nb c\nc d\n"), write(name, content))
+    assert outcome in done.stderr and done.returncode == (0 if name == "plan.txt" else 2)
+
+
+@pytest.mark.parametrize("name", ["graph.graphml", "graph.gr"])
+def test_a_generated_graph_keeps_its_positions(cli, tmp_path, name):
+    cli("generate", "udg", 30, "-o", name)
+    graph = mincds.read_graph(tmp_path / name, **{"nodes": tmp_path / "graph.nodes.csv"} if name == "graph.gr" else {})
+    assert graph.positions.tolist() == mincds.generate("udg", 30).positions.tolist()

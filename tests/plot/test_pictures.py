@@ -112,3 +112,19 @@ def test_a_size_that_never_changed_gets_no_chart(tmp_path):
     graph = as_graph(nx.path_graph(5))
     _save(tmp_path / "p.svg", graph, mincds.solve(graph))
     assert "over time" not in (tmp_path / "p.svg").read_text()
+
+
+def test_a_city_gets_a_close_view_of_its_weak_point(cli, write, tmp_path):
+    rows = [f"n{row}-{place},{50 + row / 100},{8 + place / 100}" for row in range(12) for place in range(12)]
+    write("city.csv", "\n".join(["id,lat,lon", *rows, "mast,49.99,8", "farm,49.98,8"]))
+    assert cli("audit", "city.csv", "--radius", 1200, "--gateway", "n5-5", "--plot", "city.svg").returncode == 0
+    assert "n0-0 cuts off 2 nodes" in (tmp_path / "city.svg").read_text()
+
+
+def test_a_graph_too_large_to_lay_out_still_gets_its_charts(monkeypatch, tmp_path):
+    monkeypatch.setattr(layout, "MOST_VERTICES", 5)
+    graph = as_graph(nx.petersen_graph())
+    result = mincds.solve(graph, "semo")
+    scene = scenes.of_result(graph, result, lambda graph: plan_for(graph, result))
+    figure.save_picture(tmp_path / "run.svg", scene)
+    assert "iterations" in (tmp_path / "run.svg").read_text()

@@ -228,3 +228,11 @@ def test_a_batch_sums_up_the_service(write, tmp_path):
         report = mincds.batch(path, tmp_path / "study", methods="greedy", seeds=count, gateways="a", budget=3)
     assert [(run["cost"], run["served"]) for run in report.runs] == [(3, 4), (3, 4)]
     assert "served_bound" in report.summary() and ",4,4.0,0.0,4," in (tmp_path / "study" / "summary.csv").read_text()
+
+
+def test_a_dense_network_keeps_its_budget_and_stays_connected():
+    graph = nx.gnp_random_graph(60, 0.7, seed=1)
+    graph.add_edges_from((vertex, 60 + vertex) for vertex in range(60))
+    result = mincds.solve(graph, budget=30, gateways=[0], forbid=range(60, 120), iterations=20_000)
+    assert nx.is_connected(graph.subgraph(result.backbone))
+    assert (result.size, result.served) == (30, 90)
