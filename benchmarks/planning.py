@@ -11,7 +11,8 @@ import numpy as np
 import mincds
 from mincds.experiments.generators import generate
 from mincds.model.graph import subgraph
-from mincds.plot.figure import save_picture
+from mincds.plans.routing import plan_for
+from mincds.plot import figure, scenes
 
 import common
 
@@ -24,6 +25,10 @@ def repairs(graph):
         assert mincds.verify(survivors, result).valid
         times = {"valid after": result.history[0].seconds, "seconds": seconds}
         yield {"options": options, "size": result.size, "new, %": 100 * len(result.added) / result.size} | times
+
+
+def save_picture(path, graph, result):
+    figure.save_picture(path, scenes.of_result(graph, result, lambda graph: plan_for(graph, result)))
 
 
 def picture_seconds():
