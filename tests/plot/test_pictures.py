@@ -124,7 +124,5 @@ def test_a_city_gets_a_close_view_of_its_weak_point(cli, write, tmp_path):
 def test_a_graph_too_large_to_lay_out_still_gets_its_charts(monkeypatch, tmp_path):
     monkeypatch.setattr(layout, "MOST_VERTICES", 5)
     graph = as_graph(nx.petersen_graph())
-    result = mincds.solve(graph, "semo")
-    scene = scenes.of_result(graph, result, lambda graph: plan_for(graph, result))
-    figure.save_picture(tmp_path / "run.svg", scene)
+    _save(tmp_path / "run.svg", graph, mincds.solve(graph, "semo"))
     assert "iterations" in (tmp_path / "run.svg").read_text()

@@ -171,14 +171,14 @@ def _visit_outsider(state: Swapping, site: int, temperature: float) -> None:
     if leaving == NONE and allowance < 0:
         return
     _toggle(state, site)
-    if leaving == NONE and state.depths.limit != NONE:
-        shorten(state.relays, state.depths, site)
     if leaving != NONE:
         _toggle(state, leaving)
         # A member that has become idle goes at once. Left in, it would be swapped along for ever.
         for member in state.touched[:touched]:
             if state.relays.member[member] and state.loss[member] == 0:
                 _visit_member(state, member, 0.0)
+    elif state.depths.limit != NONE:  # For an exchange, `can_exchange` has set the hops already.
+        shorten(state.relays, state.depths, site)
 
 
 @helper
