@@ -11,7 +11,8 @@ import numpy as np
 
 import mincds
 from mincds.auditing.advice import Advisor
-from mincds.auditing.findings import Wishes, _pairs_in_reach, findings_of
+from mincds.auditing.auditor import _pairs_in_reach, findings_of
+from mincds.auditing.findings import Wishes
 from mincds.terms.given import terms_of
 
 import common

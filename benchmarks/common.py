@@ -2,10 +2,12 @@
 
 import csv
 import logging
+import os
 import platform
 import re
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -16,6 +18,9 @@ import mincds
 from mincds.model.graph import NumberedNames, Reading, edge_array, graph_from_edges
 
 logging.getLogger("mincds").setLevel(logging.ERROR)
+# Work on terrain is timed without what earlier runs have cached.
+_CACHE = tempfile.TemporaryDirectory()
+os.environ["XDG_CACHE_HOME"] = _CACHE.name
 
 
 def add_graph_arguments(parser):

@@ -18,6 +18,8 @@ from mincds.algorithms.budget.proof import by_branch_and_cut
 from mincds.algorithms.run import Run
 from mincds.experiments.generators import generate
 from mincds.io.objects import as_graph
+from mincds.kernels.clock import clock
+from mincds.solving import tradeoff as curves
 from mincds.solving.posing import posed_with_budget
 from mincds.terms.given import terms_of
 
@@ -199,3 +201,10 @@ def test_a_folder_for_plans_is_checked_first(cli, write):
     write("plans/point-1.json/file", "")
     run = cli("tradeoff", "missing.txt", "--plans", "plans")
     assert run.returncode == 2 and "cannot write" in run.stderr
+
+
+def test_a_point_that_ends_a_little_late_costs_the_curve_no_others():
+    budgets = list(range(19))
+    with clock.stopped():
+        assert curves._thinned(budgets, 14, curves._overhead(clock.now() - 6.1, 6)) == budgets
+        assert len(curves._thinned(budgets, 14, curves._overhead(clock.now() - 6.1, 1))) == 2

@@ -53,18 +53,18 @@ def test_the_same_content_is_looked_at_once(read, looks, tile):
 )
 def test_a_damaged_entry_is_made_again(read, looks, tmp_path, damage):
     first = edges_of(read())
-    (entry,) = entries(tmp_path)
-    entry.write_bytes(damage(entry.read_bytes()))
+    for entry in entries(tmp_path):
+        entry.write_bytes(damage(entry.read_bytes()))
     assert edges_of(read()) == edges_of(read()) == first
     assert len(looks) == 2
 
 
 def test_it_keeps_to_its_size(read, tmp_path, monkeypatch):
     read()
-    monkeypatch.setattr(cache, "MOST_BYTES", 2.5 * entries(tmp_path)[0].stat().st_size)
+    monkeypatch.setattr(cache, "MOST_BYTES", most := sum(entry.stat().st_size for entry in entries(tmp_path)) + 2000)
     for height in range(4):
         read(height=height)
-    assert len(entries(tmp_path)) == 2
+    assert most / 2 < sum(entry.stat().st_size for entry in entries(tmp_path)) <= most
 
 
 def test_runs_at_once_and_no_folder_do_no_harm(read, tile, sites, write, monkeypatch):

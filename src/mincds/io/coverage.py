@@ -11,7 +11,7 @@ from mincds.model.geometry import Placement, arcs_over, distances, on_sphere
 from mincds.model.graph import Array
 from mincds.model.progress import counting, silently
 from mincds.model.survey import Area, Sample, Survey
-from mincds.terrain.cache import remembered
+from mincds.terrain.cache import heights_at, remembered
 from mincds.terrain.ground import Ground
 from mincds.terrain.links import MEASURES, Measures, are_in_sight, measure, meets_default, missing_ground, rough_losses
 
@@ -116,7 +116,7 @@ def new_area(outline: Any, spacing: float | None, sites: int) -> Area:
 def refuse_missing_ground(ground: Ground, area: Area) -> None:
     """Every point needs its own."""
     points = np.concatenate([area.planned.points, area.fresh.points])
-    if (is_lost := np.isnan(ground.heights_at(points))).any():
+    if (is_lost := np.isnan(heights_at(ground, points))).any():
         raise missing_ground(points[is_lost], "the area" if is_lost.all() else "a part of the area")
 
 

@@ -27,7 +27,7 @@ from mincds.model.graph import Array
 from mincds.model.names import attribute_named
 from mincds.model.survey import POINT_HEIGHT, Area, Survey
 from mincds.model.text import counted, listed, quoted
-from mincds.terrain.cache import remembered
+from mincds.terrain.cache import heights_at, remembered
 from mincds.terrain.files import rasters_in
 from mincds.terrain.ground import Ground
 from mincds.terrain.hilltops import hilltops
@@ -82,7 +82,7 @@ def _survey_sites(draft: Draft, siting: Siting, conditions: list[Condition], con
         area = new_area(read_outline(siting.area, context), siting.spacing, len(points) + siting.hilltops)
     ground, is_used = _ground_for(draft, siting, reach, area, context)
     heights = np.full(len(points), np.nan)
-    heights[is_used] = ground.heights_at(points[is_used])
+    heights[is_used] = heights_at(ground, points[is_used])
     sensitivity = siting.sensitivity
     draft.survey = Survey(
         files=tuple(str(Path(file).resolve()) for file in siting.files),
@@ -179,7 +179,7 @@ def add_hilltops(draft: Draft, ground: Ground, names: Sequence[Hashable], points
     draft.survey = replace(
         survey,
         offers_hilltops=True,
-        ground=np.append(survey.ground, ground.heights_at(points)),
+        ground=np.append(survey.ground, heights_at(ground, points)),
         antennas=np.append(survey.antennas, masts),
         is_hilltop=np.append(survey.is_hilltop, np.ones(count, bool)),
         reach=np.append(survey.reach, np.full(count, np.nanmax(survey.reach))),
@@ -245,7 +245,7 @@ def _ground_for(
     if area is not None:
         spots = np.concatenate([spots, area.planned.points, area.fresh.points])
     ground = Ground(rasters_in(siting.files), box_for(spots, draft.ends, farthest))
-    if len(lost := np.flatnonzero(is_used)[np.isnan(ground.heights_at(points[is_used]))]):
+    if len(lost := np.flatnonzero(is_used)[np.isnan(heights_at(ground, points[is_used]))]):
         others = f" and {counted(len(lost) - 1, 'other node')}" if len(lost) > 1 else ""
         raise missing_ground(points[lost], quoted(draft.names[lost[0]]) + others)
     if area is not None:

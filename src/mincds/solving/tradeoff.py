@@ -24,6 +24,7 @@ from mincds.terms.terms import Terms
 _LAST_POINT_SHARE = 0.3  # of the time: the point that serves all is the one that users compare with `solve`
 _SECONDS_PER_POINT = 0.5  # with no limit given
 _MOST_POINTS = 1000
+_FAR_OVER = 1.4
 _GRACE_SECONDS = 0.5  # past the limit, in which a small graph still gets all its points
 
 
@@ -75,9 +76,9 @@ def curve(
 
 
 def _overhead(began: float, allowed: float) -> float:
-    """The seconds that the last point took if it overran, since then no point takes less. Otherwise 0."""
+    """What any point takes at least. One that ran far over had no time to search, and one a little over did."""
     seconds = clock.now() - began
-    return seconds if seconds > allowed else 0
+    return seconds if seconds > _FAR_OVER * allowed else max(seconds - allowed, 0)
 
 
 def _thinned(budgets: list[float], seconds: float, overhead: float) -> list[float]:

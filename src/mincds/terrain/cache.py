@@ -15,6 +15,7 @@ from mincds.terrain.ground import Ground
 
 MOST_BYTES = 500_000_000
 LEAST_PATHS = 20_000  # Fewer are quicker to look along than to look up.
+_PATHS_PER_POINT = 2000  # that take as long as its height may
 _PACKAGE = Path(__file__).parent.parent
 _CODE = ("terrain/**/*.py", "io/coverage.py", "io/conditions.py", "model/geometry.py", "model/survey.py")
 Arrays = dict[str, Array]
@@ -37,6 +38,13 @@ def remembered(ground: Ground, inputs: Iterable[object], work: Callable[[], Arra
     with contextlib.suppress(OSError):
         _keep(entry, found)
     return found
+
+
+def heights_at(ground: Ground, points: Array) -> Array:
+    """Those of the ground, which is slow to unpack and to fill."""
+    return remembered(ground, [points], lambda: {"heights": ground.heights_at(points)}, _PATHS_PER_POINT * len(points))[
+        "heights"
+    ]
 
 
 def _key(ground: Ground, inputs: Iterable[object]) -> str:
