@@ -17,7 +17,7 @@ from mincds.io.coverage import bits_of, pairs_in_reach, would_link, would_serve
 from mincds.io.coverage_map import coverage_map
 from mincds.model.survey import Sample
 from mincds.terms.given import terms_of
-from mincds.terrain.links import ground_round
+from mincds.terrain.links import LEAST_MARGIN, ground_round, measure
 
 import common
 
@@ -81,7 +81,7 @@ def rough_losses(vermont, scratch):
         graph.survey.with_points(2000),
         pairs,
     )
-    quick, full = would_serve(*links)[0], would_link(*links)
+    quick, full = would_serve(*links), would_link(*links)
     yield {
         "pairs": len(pairs),
         "served": full.mean(),
@@ -94,7 +94,7 @@ def valley(vermont, scratch):
     """30 by 30 km."""
     sites = str(gateway(scratch, 44.5, -71.5))
     area = str(outline(scratch, -71.689, 44.365, -71.311, 44.635))
-    for spacing in (950, 300):
+    for spacing in (950, 300, 95):
         options = {
             "terrain": str(vermont / "N44W072.hgt.zip"),
             "area": area,
@@ -115,15 +115,32 @@ def one_site(vermont, scratch):
     program = "splat-hd" if is_fine else "splat"
     graph = mincds.read_graph(gateway(scratch, 44.5, -71.5), terrain=tile, radius="15km", height=10, **RADIO)
     cells = round(30_000**2 / (30.9 * 22.0) / (1 if is_fine else 9))
-    ours = min(common.timed(lambda: coverage_map(terms_of(graph, {}), np.ones(1, bool), cells))[1] for _ in range(2))
+    ours = common.timed(lambda: coverage_map(terms_of(graph, {}), np.ones(1, bool), cells), 3)[1]
     (scratch / "site.qth").write_text("site\n44.5\n71.5\n10m\n")
     (scratch / "site.lrp").write_text("15\n0.005\n301\n915\n5\n1\n0.5\n0.5\n")
     subprocess.run(
         [shutil.which("srtm2sdf" + "-hd" * is_fine), tile.name], cwd=scratch, check=True, capture_output=True
     )
     command = [program, "-t", "site", "-L", "1.5", "-R", "15", "-metric", "-olditm", "-o", "map"]
-    theirs = common.timed(lambda: subprocess.run(command, cwd=scratch, check=True, capture_output=True))[1]
-    yield {"cells": cells, "mincds, s": ours, f"{program}, s": theirs}
+    theirs = common.timed(lambda: subprocess.run(command, cwd=scratch, check=True, capture_output=True), 3)[1]
+    yield {"cells": cells, "mincds, s": ours, f"{program}, s": theirs} | swept_errors(graph, cells)
+
+
+def swept_errors(graph, cells):
+    """The map's margins against those of a path to the middle of each cell."""
+    box, swept, *_ = coverage_map(terms_of(graph, {}), np.ones(1, bool), cells)
+    rows, columns = np.nonzero(np.isfinite(swept))
+    longitudes = box.west + (columns + 0.5) * (box.east - box.west) / swept.shape[1]
+    latitudes = box.north - (rows + 0.5) * (box.north - box.south) / swept.shape[0]
+    points = np.vstack([graph.positions[:, :2], np.column_stack([longitudes, latitudes])])
+    pairs = np.column_stack([np.zeros(len(rows), int), np.arange(1, len(points))])
+    single = measure(ground_round(graph.survey, points), points, graph.survey.with_points(len(rows)), pairs)["margin"]
+    swept = swept[rows, columns]
+    return {
+        "median error, dB": np.median(abs(swept - single)),
+        "within 3 dB": np.mean(abs(swept - single) <= 3),
+        "same side of the limit": np.mean((swept >= LEAST_MARGIN) == (single >= LEAST_MARGIN)),
+    }
 
 
 def main():

@@ -9,11 +9,10 @@ import csv
 import math
 from pathlib import Path
 
-import numpy as np
 from scipy.stats import norm
 
 from mincds.terrain.longley_rice.attenuation import reference_attenuation, wave_of
-from mincds.terrain.longley_rice.geometry import SCRATCH, path_over
+from mincds.terrain.longley_rice.geometry import new_profile, new_scratch, path_over
 from mincds.terrain.longley_rice.loss import damped, effective_distance, free_space_loss
 
 import common
@@ -71,7 +70,10 @@ def loss(case, profile):
     steps, step, *heights = profile
     wave = wave_of(case["f__mhz"], case["epsilon"], case["sigma"], is_vertical=case["pol"] == 1)
     antennas = case["h_tx__meter"], case["h_rx__meter"]
-    path = path_over(np.array(heights[: int(steps) + 1]), steps * step, antennas, case["N_0"], np.empty(SCRATCH))
+    steps = int(steps)
+    ground = new_profile(steps)
+    ground.heights[: steps + 1] = heights[: steps + 1]
+    path = path_over(ground, steps, steps * step, antennas, case["N_0"], new_scratch())
     attenuation = reference_attenuation(path, wave) - variability(case, path, wave)
     return float(free_space_loss(path.length, case["f__mhz"]) + damped(attenuation))
 

@@ -8,14 +8,22 @@ import pytest
 import mincds
 from mincds.io.radios import sensitivity_of
 from mincds.model.graph import link_table
+from mincds.terrain.files import rasters_in
+from mincds.terrain.ground import Ground
+from mincds.terrain.links import measure
 from mincds.terrain.longley_rice.attenuation import reference_attenuation, wave_of
-from mincds.terrain.longley_rice.geometry import SCRATCH, path_over
+from mincds.terrain.longley_rice.geometry import new_profile, new_scratch, path_over
+from mincds.terrain.rasters import Box
+from mincds.terrain.rays import losses_round
 
 RADIO = {"radio": "LongFast", "frequency": 915, "height": "height"}
 
 
-def _attenuation(profile, length, heights):
-    path = path_over(profile, length, heights, 301.0, np.empty(SCRATCH))
+def _attenuation(ground, length, antennas):
+    steps = len(ground) - 1
+    profile = new_profile(steps)
+    profile.heights[: steps + 1] = ground
+    path = path_over(profile, steps, length, antennas, 301.0, new_scratch())
     return reference_attenuation(path, wave_of(915, 15, 0.005, is_vertical=True))
 
 
@@ -103,3 +111,29 @@ def test_two_workers_find_the_same_losses(tile, write):
     hills = tile(20, 10, lambda lon, lat: 100 + 50 * np.sin(300 * lon) * np.cos(200 * lat))
     one, two = (link_table(mincds.read_graph(path, terrain=hills, workers=count, **RADIO)) for count in (1, 2))
     assert np.array_equal(one.columns["loss"], two.columns["loss"])
+
+
+def _swept_and_single(tile, sites, cells, side):
+    """The losses from a site near the tile's west edge, by a sweep and path by path."""
+    hills = tile(8, 47, lambda lon, lat: 500 + 90 * np.sin(lon * 170) * np.cos(lat * 130) + 25 * np.sin(lon * 610))
+    graph = mincds.read_graph(sites((47.5, 8.03, 25)), terrain=hills, **RADIO)
+    ground = Ground(rasters_in([hills]), Box(7.9, 47.4, 8.2, 47.6))
+    points = np.concatenate([graph.positions[:, :2], cells])
+    pairs = np.column_stack([np.zeros(len(cells), int), np.arange(1, len(points))])
+    single = measure(ground, points, graph.survey.with_points(len(cells)), pairs, ["loss"])["loss"]
+    return losses_round(ground, points[0], 25, cells, side, 915), single
+
+
+def test_a_ray_to_each_point_gives_its_own_loss(tile, sites):
+    cells = np.random.default_rng(0).uniform([8.001, 47.46], [8.1, 47.54], (80, 2))
+    swept, single = _swept_and_single(tile, sites, cells, side=0.1)
+    assert np.ptp(single) > 40
+    assert swept == pytest.approx(single, abs=0.1)
+
+
+def test_points_that_share_a_ray_get_nearly_their_own_loss_until_the_ground_ends(tile, sites):
+    cells = np.column_stack([np.linspace(7.95, 8.15, 301), np.full(301, 47.5)])
+    swept, single = _swept_and_single(tile, sites, cells, side=100)
+    is_known = cells[:, 0] > 8
+    assert np.isnan(swept[cells[:, 0] < 7.998]).all()
+    assert np.quantile(abs(swept - single)[is_known], 0.9) < 2.5

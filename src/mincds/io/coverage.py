@@ -1,9 +1,11 @@
 """Which links the ground allows by a survey's rules, and which points of an area each site would serve."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from mincds.errors import LimitError, option
 from mincds.io.conditions import Condition, parse_conditions
@@ -35,26 +37,31 @@ def would_link(ground: Ground, points: Array, survey: Survey, pairs: Array) -> A
     return _meet(conditions, measure(ground, points, survey, pairs, wanted), points, pairs)
 
 
-def would_serve(ground: Ground, points: Array, survey: Survey, pairs: Array) -> tuple[Array, Array | None]:
-    """The same for the very many links to an area; and with a radio their margins.
-
-    A rough loss decides, unless it is near the limit.
-    """
+def would_serve(ground: Ground, points: Array, survey: Survey, pairs: Array) -> Array:
+    """The same for the very many links to an area. A rough loss decides, unless it is near the limit."""
     if survey.radio is None:
-        return would_link(ground, points, survey, pairs), None
-    conditions = _conditions_of(survey)
-    allowances = survey.radio.allowances(pairs)
+        return would_link(ground, points, survey, pairs)
+    serves = judge_of_losses(ground, points, survey, pairs)
     loss = rough_losses(ground, points, survey, pairs)
-    others = measure(ground, points, survey, pairs, {one.key.lower() for one in conditions} & {"clearance"})
-
-    def serves(loss: Array) -> Array:
-        return _meet(
-            conditions, others | {"loss": loss.round(2), "margin": (allowances - loss).round(2)}, points, pairs
-        )
-
     is_close = serves(loss - _DOUBT) != serves(loss + _DOUBT)
     loss[is_close] = measure(ground, points, survey, pairs[is_close], ["loss"])["loss"]
-    return serves(loss), allowances - loss
+    return serves(loss)
+
+
+def judge_of_losses(ground: Ground, points: Array, survey: Survey, pairs: Array) -> Callable[[Array], Array]:
+    """With a radio: gives the mask of the pairs that would meet the survey's conditions at some losses."""
+    assert survey.radio is not None
+    conditions = _conditions_of(survey)
+    allowances = survey.radio.allowances(pairs)
+    others = {}
+    if any(one.key.lower() == "clearance" for one in conditions):
+        others = measure(ground, points, survey, pairs, ["clearance"])
+
+    def serves(loss: Array) -> Array:
+        measures = others | {"loss": loss.round(2), "margin": (allowances - loss).round(2)}
+        return _meet(conditions, measures, points, pairs)
+
+    return serves
 
 
 def _conditions_of(survey: Survey) -> list[Condition]:
@@ -75,7 +82,7 @@ def _meet(conditions: list[Condition], measures: Measures, points: Array, pairs:
 def pairs_in_reach(positions: Array, survey: Survey, sites: Array, points: Array) -> Array:
     """Rows of a site and a point. The points are numbered after the nodes."""
     assert survey.reach is not None
-    chords = np.linalg.norm(on_sphere(positions[sites])[:, None] - on_sphere(points), axis=2)
+    chords = cdist(on_sphere(positions[sites]), on_sphere(points))
     site, point = np.nonzero(arcs_over(chords) <= survey.reach[sites, None])
     return np.column_stack([sites[site], len(positions) + point])
 
@@ -90,7 +97,7 @@ def bits_of(ground: Ground, positions: Array, survey: Survey, sites: Array, poin
         own = sites[first : first + at_once]
         pairs = pairs_in_reach(positions, survey, own, points)
         with silently():
-            site, point = pairs[would_serve(ground, spots, with_points, pairs)[0]].T
+            site, point = pairs[would_serve(ground, spots, with_points, pairs)].T
         serves = np.zeros((len(own), len(points)), bool)
         serves[np.searchsorted(own, site), point - len(positions)] = True
         bits[first : first + at_once] = np.packbits(serves, axis=1)

@@ -42,9 +42,9 @@ def remembered(ground: Ground, inputs: Iterable[object], work: Callable[[], Arra
 
 def heights_at(ground: Ground, points: Array) -> Array:
     """Those of the ground, which is slow to unpack and to fill."""
-    return remembered(ground, [points], lambda: {"heights": ground.heights_at(points)}, _PATHS_PER_POINT * len(points))[
-        "heights"
-    ]
+    paths = _PATHS_PER_POINT * len(points)
+    found = remembered(ground, [points], lambda: {"heights": ground.heights_at(points)}, paths)
+    return found["heights"]
 
 
 def _key(ground: Ground, inputs: Iterable[object]) -> str:

@@ -16,6 +16,7 @@ class Wave(NamedTuple):
 
     number: float  # radians a metre
     impedance: complex  # of the ground's surface
+    admittance: float  # one over its size
 
 
 class _Line(NamedTuple):
@@ -23,11 +24,19 @@ class _Line(NamedTuple):
     slope: float
 
 
+class _Ends(NamedTuple):
+    """The sums of what `_height_gain` gives the two terminals."""
+
+    span: float
+    gain: float
+
+
 def wave_of(megahertz: float, permittivity: float, conductivity: float, is_vertical: bool) -> Wave:
     """From the ground's relative permittivity, and its conductivity in S/m (1.1, 1.4 and 1.5)."""
     number = megahertz / 47.7
     relative = complex(permittivity, 376.62 * conductivity / number)
-    return Wave(number, cmath.sqrt(relative - 1) / (relative if is_vertical else 1))
+    impedance = cmath.sqrt(relative - 1) / (relative if is_vertical else 1)
+    return Wave(number, impedance, 1 / abs(impedance))
 
 
 @helper
@@ -36,8 +45,11 @@ def reference_attenuation(path: Path, wave: Wave) -> float:
     natural_length = (wave.number * path.curvature**2) ** (-1 / 3)  # 4.2
     near = max(_smooth_sight(path), _sight(path) + 1.3787 * natural_length)
     far = near + 2.7574 * natural_length
-    at_near = _diffraction(path, wave, near)
-    slope = (_diffraction(path, wave, far) - at_near) / (far - near)
+    one_span, one_gain = _height_gain(path.one, wave)
+    other_span, other_gain = _height_gain(path.other, wave)
+    ends = _Ends(one_span + other_span, one_gain + other_gain)
+    at_near = _diffraction(path, wave, ends, near)
+    slope = (_diffraction(path, wave, ends, far) - at_near) / (far - near)
     diffraction = _Line(at_near + _clutter(path, wave) - slope * near, slope)
     if path.length < _smooth_sight(path):
         return max(_within_sight(path, wave, diffraction), 0.0)
@@ -47,9 +59,8 @@ def reference_attenuation(path: Path, wave: Wave) -> float:
 @helper
 def _smooth_sight(path: Path) -> float:
     """The distance at which the antennas just see each other over a smooth earth (3.5 and 3.6)."""
-    return (math.sqrt(2 * path.one.effective_height) + math.sqrt(2 * path.other.effective_height)) / math.sqrt(
-        path.curvature
-    )
+    roots = math.sqrt(path.one.effective_height) + math.sqrt(path.other.effective_height)
+    return roots * math.sqrt(2 / path.curvature)
 
 
 @helper
@@ -78,15 +89,13 @@ def _clutter(path: Path, wave: Wave) -> float:
 
 
 @routine
-def _diffraction(path: Path, wave: Wave, distance: float) -> float:
+def _diffraction(path: Path, wave: Wave, ends: _Ends, distance: float) -> float:
     """Two knife edges where the ground is rough, and a rounded earth where it is smooth (4.9 and 4.11)."""
     angle = _bending(path, distance)
     between = distance - _sight(path)
     edges = _knife_edge(path.one, wave, angle, between) + _knife_edge(path.other, wave, angle, between)
-    one_span, one_gain = _height_gain(path.one, wave)
-    other_span, other_gain = _height_gain(path.other, wave)
-    span = _arc(angle / between, between, wave)[0] + one_span + other_span
-    rounded = 0.05751 * span - 10 * math.log10(span) - one_gain - other_gain - 20  # 4.20
+    span = _arc(angle / between, between, wave)[0] + ends.span
+    rounded = 0.05751 * span - 10 * math.log10(span) - ends.gain - 20  # 4.20
     raised = (path.one.effective_height * path.other.effective_height + 10) / (path.one.height * path.other.height + 10)
     roughness = min(wave.number * path.roughness * share_of_roughness(distance), 6283.2)
     shape = math.sqrt(raised) + (_sight(path) + _bending(path, 0.0) / path.curvature) / distance
@@ -107,7 +116,7 @@ def _knife_edge(terminal: Terminal, wave: Wave, angle: float, between: float) ->
 def _arc(curvature: float, length: float, wave: Wave) -> tuple[float, float]:
     """Vogler's normalised length of an arc of the earth, and its surface admittance (4.16 to 4.18)."""
     scale = (wave.number / curvature) ** (1 / 3)
-    admittance = 1 / (scale * abs(wave.impedance))
+    admittance = wave.admittance / scale
     return 151.03 * max(1.607 - admittance, 0.01) * scale * curvature * length, admittance
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from mincds.kernels.compiled import helper
 from mincds.model.graph import Array
 
-SCRATCH = 3 * 256  # values that `path_over` needs
 _BINS = 64
+_MOST_IN_A_TENTH = 25  # of the points that give the roughness
+_LEVEL = 1e-9  # metres that rounding explains
 _HEIGHTS_SKIPPED = 15  # The ground this many antenna heights from an antenna does not count as its foreground.
 
 
@@ -33,33 +34,135 @@ class Path(NamedTuple):
     curvature: float  # of the effective earth
 
 
+class Profile(NamedTuple):
+    """The ground at even steps. With its running sums, a mean or a fit of any stretch takes no loop."""
+
+    heights: Array
+    sums: Array  # by place: of the heights before it
+    moments: Array  # and of each of those times its place
+
+
+class Stretch(NamedTuple):
+    """A path along a profile, from its start."""
+
+    steps: int
+    step: float  # metres
+    antennas: tuple[float, float]  # their heights above the ground
+    # The steps from each antenna to what it sees highest, which may be the other one.
+    horizons: tuple[int, int]
+
+
+class Scratch(NamedTuple):
+    """What it takes to find a roughness."""
+
+    sample: Profile
+    bins: Array
+    few: Array
+
+
+def new_profile(steps: int) -> Profile:
+    """Room for so many steps."""
+    return Profile(*np.zeros((3, steps + 2)))
+
+
+def new_scratch() -> Scratch:
+    """For any path."""
+    return Scratch(new_profile(10 * _MOST_IN_A_TENTH), np.zeros(_BINS, np.int64), np.zeros(10 * _MOST_IN_A_TENTH))
+
+
+@helper
+def add_up(profile: Profile, steps: int) -> None:
+    """Fills the sums, once the heights are there."""
+    total = 0.0
+    moment = 0.0
+    for place in range(steps + 1):
+        total += profile.heights[place]
+        moment += profile.heights[place] * place
+        profile.sums[place + 1] = total
+        profile.moments[place + 1] = moment
+
+
 @helper
 def path_over(
-    profile: Array, length: float, heights: tuple[float, float], sea_level_refractivity: float, scratch: Array
+    profile: Profile, steps: int, length: float, antennas: tuple[float, float], at_sea_level: float, scratch: Scratch
 ) -> Path:
-    """From the ground at even steps, and the heights of the two antennas."""
-    last = len(profile) - 1
-    step = length / last
-    refractivity = sea_level_refractivity * math.exp(-_mean_altitude(profile) / 9460)  # 1.2
-    curvature = 157e-9 * (1 - 0.04665 * math.exp(refractivity / 179.3))  # 1.3
-    near, near_angle = _horizon(profile, step, heights[0], heights[1], curvature)
-    far, far_angle = _horizon(profile[::-1], step, heights[1], heights[0], curvature)
-    first = min(_HEIGHTS_SKIPPED * heights[0] / step, near / 10)
-    final = last - min(_HEIGHTS_SKIPPED * heights[1] / step, far / 10)
-    roughness = _decile_range(profile, first, final, scratch) / share_of_roughness((final - first) * step)
-    if near + far > 1.5 * last:  # Well within sight, the horizons are those of typical ground.
-        under_one, under_other = _fitted_ends(profile, first, final)
+    """From the heights of a profile and of the two antennas, and the refractivity at sea level."""
+    add_up(profile, steps)
+    refractivity = refractivity_over(profile, steps, at_sea_level)
+    drop = curvature_of(refractivity) * (length / steps) ** 2 / 2
+    heights = profile.heights[: steps + 1]
+    near = _horizon(heights, antennas[0], antennas[1], drop)
+    far = _horizon(heights[::-1], antennas[1], antennas[0], drop)
+    stretch = Stretch(steps, length / steps, antennas, (near, far))
+    return path_of(profile, stretch, refractivity, roughness_of(profile, stretch, scratch))
+
+
+@helper
+def refractivity_over(profile: Profile, steps: int, at_sea_level: float) -> float:
+    """At the mean altitude of a path without a tenth at each end (1.2)."""
+    skipped = steps // 10
+    altitude = (profile.sums[steps + 1 - skipped] - profile.sums[skipped]) / (steps + 1 - 2 * skipped)
+    return at_sea_level * math.exp(-altitude / 9460)
+
+
+@helper
+def curvature_of(refractivity: float) -> float:
+    """That of the effective earth (1.3)."""
+    return 157e-9 * (1 - 0.04665 * math.exp(refractivity / 179.3))
+
+
+@helper
+def roughness_of(profile: Profile, stretch: Stretch, scratch: Scratch) -> float:
+    """Δh, as a very long path over such ground would have it."""
+    first, final = _foreground(stretch)
+    between_deciles = _decile_range(profile.heights[: stretch.steps + 1], first, final, scratch)
+    return between_deciles / share_of_roughness((final - first) * stretch.step)
+
+
+@helper
+def path_of(profile: Profile, stretch: Stretch, refractivity: float, roughness: float) -> Path:
+    """Each antenna's effective height is that above the line which fits the ground up to its horizon."""
+    last = stretch.steps
+    length = last * stretch.step
+    curvature = curvature_of(refractivity)
+    near, far = stretch.horizons
+    first, final = _foreground(stretch)
+    is_well_in_sight = near + far > 1.5 * last
+    if is_well_in_sight:
+        under_one, under_other = _fitted_ends(profile, last, first, final)
     else:
-        under_one = _fitted_ends(profile, first, near * 9 / 10)[0]
-        under_other = _fitted_ends(profile, last - far * 9 / 10, final)[1]
-    one = Terminal(heights[0], heights[0] + max(profile[0] - under_one, 0.0), near * step, near_angle)
-    other = Terminal(heights[1], heights[1] + max(profile[last] - under_other, 0.0), far * step, far_angle)
-    if near + far > 1.5 * last:
+        under_one = _fitted_ends(profile, last, first, near * 9 / 10)[0]
+        under_other = _fitted_ends(profile, last, last - far * 9 / 10, final)[1]
+    one = _terminal(profile, stretch, 0, under_one, curvature)
+    other = _terminal(profile, stretch, 1, under_other, curvature)
+    if is_well_in_sight:  # The horizons are then those of typical ground.
         sight = _typical(one, 1.0, roughness, curvature).horizon + _typical(other, 1.0, roughness, curvature).horizon
         rise = max(length / sight, 1.0) ** 2
         one = _typical(one, rise, roughness, curvature)
         other = _typical(other, rise, roughness, curvature)
     return Path(length, one, other, roughness, refractivity, curvature)
+
+
+@helper
+def _foreground(stretch: Stretch) -> tuple[float, float]:
+    """The places between which the ground counts."""
+    first = min(_HEIGHTS_SKIPPED * stretch.antennas[0] / stretch.step, stretch.horizons[0] / 10)
+    skipped = min(_HEIGHTS_SKIPPED * stretch.antennas[1] / stretch.step, stretch.horizons[1] / 10)
+    return first, stretch.steps - skipped
+
+
+@helper
+def _terminal(profile: Profile, stretch: Stretch, end: int, fitted_ground: float, curvature: float) -> Terminal:
+    """`end` is 0 at the start of the stretch, and 1 at its other end."""
+    ground = profile.heights[end * stretch.steps]
+    height = stretch.antennas[end]
+    steps = stretch.horizons[end]
+    seen = profile.heights[stretch.steps - steps if end else steps]
+    if steps == stretch.steps:
+        seen += stretch.antennas[1 - end]
+    horizon = steps * stretch.step
+    elevation = (seen - ground - height) / horizon - curvature * horizon / 2
+    return Terminal(height, height + max(ground - fitted_ground, 0.0), horizon, elevation)
 
 
 @helper
@@ -69,29 +172,18 @@ def share_of_roughness(distance: float) -> float:
 
 
 @helper
-def _mean_altitude(profile: Array) -> float:
-    """Without a tenth at each end."""
-    skipped = (len(profile) - 1) // 10
-    total = 0.0
-    for place in range(skipped, len(profile) - skipped):
-        total += profile[place]
-    return total / (len(profile) - 2 * skipped)
-
-
-@helper
-def _horizon(profile: Array, step: float, own_height: float, far_height: float, curvature: float) -> tuple[int, float]:
-    """The steps to what the first antenna sees highest, which may be the other antenna; and its elevation."""
-    last = len(profile) - 1
-    eye = profile[0] + own_height
-    drop = curvature * step**2 / 2
+def _horizon(heights: Array, own_antenna: float, far_antenna: float, drop: float) -> int:
+    """The steps to what the first antenna sees highest. The earth falls away by `drop` times their square."""
+    last = len(heights) - 1
+    eye = heights[0] + own_antenna
     place = last
-    slope = (profile[last] + far_height - eye) / last - drop * last  # for each step
+    slope = (heights[last] + far_antenna - eye) / last - drop * last  # for each step
     for steps in range(1, last):
-        above = profile[steps] - eye - drop * steps * steps
+        above = heights[steps] - eye - drop * steps * steps
         if above > slope * steps:
             slope = above / steps
             place = steps
-    return place, slope / step
+    return place
 
 
 @helper
@@ -104,9 +196,8 @@ def _typical(terminal: Terminal, rise: float, roughness: float, curvature: float
 
 
 @helper
-def _fitted_ends(profile: Array, start: float, end: float) -> tuple[float, float]:
-    """The line that fits a stretch best, at both ends of the whole profile. The stretch's own ends count half."""
-    last = len(profile) - 1
+def _fitted_ends(profile: Profile, last: int, start: float, end: float) -> tuple[float, float]:
+    """The line that fits the ground between two places best, at the places 0 and `last`. Those two count half."""
     first = int(max(start, 0.0))
     final = min(math.ceil(end), last)
     if final <= first:
@@ -114,62 +205,62 @@ def _fitted_ends(profile: Array, start: float, end: float) -> tuple[float, float
         final = min(final + 1, last)
     span = final - first
     middle = (first + final) / 2
-    total = (profile[first] + profile[final]) / 2
-    moment = (profile[final] - profile[first]) * span / 4
-    for place in range(first + 1, final):
-        total += profile[place]
-        moment += profile[place] * (place - middle)
+    inner_total = profile.sums[final] - profile.sums[first + 1]
+    inner_moment = profile.moments[final] - profile.moments[first + 1] - middle * inner_total
+    total = inner_total + (profile.heights[first] + profile.heights[final]) / 2
+    moment = inner_moment + (profile.heights[final] - profile.heights[first]) * span / 4
     slope = 12 * moment / (span * (span**2 + 2))
     return total / span - slope * middle, total / span + slope * (last - middle)
 
 
 @helper
-def _decile_range(profile: Array, start: float, end: float, scratch: Array) -> float:
-    """Of a stretch's heights over the line that fits it, taken at 35 to 245 even points."""
+def _decile_range(ground: Array, start: float, end: float, scratch: Scratch) -> float:
+    """Of the heights between two places over the line that fits them, taken at 35 to 245 even points."""
     if end - start < 2:
         return 0.0
-    tenth = min(max(int((end - start + 8) / 10), 4), 25)
-    count = 10 * tenth - 5
-    heights = scratch[:count]
-    stride = (end - start) / (count - 1)
-    for point in range(count):
+    tenth = min(max(int((end - start + 8) / 10), 4), _MOST_IN_A_TENTH)
+    last = 10 * tenth - 6
+    heights = scratch.sample.heights[: last + 1]
+    stride = (end - start) / last
+    for point in range(last + 1):
         at = start + stride * point
-        below = min(int(at), len(profile) - 2)
-        heights[point] = profile[below] + (profile[below + 1] - profile[below]) * (at - below)
-    at_start, at_end = _fitted_ends(heights, 0.0, count - 1.0)
-    slope = (at_end - at_start) / (count - 1)
+        below = min(int(at), len(ground) - 2)
+        heights[point] = ground[below] + (ground[below + 1] - ground[below]) * (at - below)
+    add_up(scratch.sample, last)
+    at_start, at_end = _fitted_ends(scratch.sample, last, 0.0, last + 0.0)
+    slope = (at_end - at_start) / last
     lowest = np.inf
     highest = -np.inf
-    for point in range(count):
+    for point in range(last + 1):
         heights[point] -= slope * point
         lowest = min(lowest, heights[point])
         highest = max(highest, heights[point])
-    if not highest - lowest > 1e-9:
+    if not highest - lowest > _LEVEL:
         return 0.0
-    bins = scratch[256 : 256 + _BINS]
     per_metre = (_BINS - 0.5) / (highest - lowest)
     for place in range(_BINS):
-        bins[place] = 0
-    for point in range(count):
-        bins[int((heights[point] - lowest) * per_metre)] += 1
-    upper = _ranked(heights, bins, lowest, per_metre, count - tenth, scratch[512:])
-    return upper - _ranked(heights, bins, lowest, per_metre, tenth - 1, scratch[512:])
+        scratch.bins[place] = 0
+    for height in heights:
+        scratch.bins[int((height - lowest) * per_metre)] += 1
+    upper = _ranked(heights, lowest, per_metre, len(heights) - tenth, scratch)
+    return upper - _ranked(heights, lowest, per_metre, tenth - 1, scratch)
 
 
 @helper
-def _ranked(heights: Array, bins: Array, lowest: float, per_metre: float, rank: int, few: Array) -> float:
+def _ranked(heights: Array, lowest: float, per_metre: float, rank: int, scratch: Scratch) -> float:
     """The height with so many below it. Only those of its own bin are sorted."""
+    few = scratch.few
     own = 0
-    while bins[own] <= rank:
-        rank -= int(bins[own])
+    while scratch.bins[own] <= rank:
+        rank -= scratch.bins[own]
         own += 1
     size = 0
-    for point in range(len(heights)):
-        if int((heights[point] - lowest) * per_metre) == own:
+    for height in heights:
+        if int((height - lowest) * per_metre) == own:
             at = size
-            while at and few[at - 1] > heights[point]:
+            while at and few[at - 1] > height:
                 few[at] = few[at - 1]
                 at -= 1
-            few[at] = heights[point]
+            few[at] = height
             size += 1
     return few[rank]

@@ -11,25 +11,34 @@ from mincds.kernels.compiled import helper, kernel
 from mincds.model.graph import Array
 from mincds.terrain.ground import Grid
 from mincds.terrain.longley_rice.attenuation import Wave, reference_attenuation, wave_of
-from mincds.terrain.longley_rice.geometry import SCRATCH, Path, path_over
+from mincds.terrain.longley_rice.geometry import Path, Profile, Scratch, new_profile, new_scratch, path_over
 from mincds.terrain.profiles import Paths, fill_profile
 
 # MHz
 LOWEST_FREQUENCY = 20
 HIGHEST_FREQUENCY = 20_000
-_REFRACTIVITY = 301.0
+REFRACTIVITY = 301.0  # at sea level
 _PERMITTIVITY = 15.0
 _CONDUCTIVITY = 0.005
 _LOWEST_ANTENNA = 0.5
-_SHORTEST = 30.0  # metres; below it, the loss is that of free space
+SHORTEST = 30.0  # metres; below it, the loss is that of free space
 
 
 def median_losses(grid: Grid, paths: Paths, frequency: float) -> Array:
     """In dB, at a frequency in MHz. NaN where ground is missing."""
     excess = np.empty(len(paths.length))
-    wave = wave_of(frequency, _PERMITTIVITY, _CONDUCTIVITY, is_vertical=True)
-    _attenuate_all(grid, paths, wave, np.empty(paths.steps.max(initial=0) + 1), np.empty(SCRATCH), excess)
-    return np.maximum(free_space_loss(np.maximum(paths.length, 1), frequency) + excess, 0)
+    _attenuate_all(grid, paths, wave_at(frequency), new_profile(paths.steps.max(initial=0)), new_scratch(), excess)
+    return with_free_space(excess, paths.length, frequency)
+
+
+def wave_at(frequency: float) -> Wave:
+    """In MHz."""
+    return wave_of(frequency, _PERMITTIVITY, _CONDUCTIVITY, is_vertical=True)
+
+
+def with_free_space(excess: Array, length: Array, frequency: float) -> Array:
+    """The whole loss, from that beyond free space."""
+    return np.maximum(free_space_loss(np.maximum(length, 1), frequency) + excess, 0)
 
 
 def free_space_loss(length: Array | float, frequency: float) -> Array:
@@ -38,17 +47,28 @@ def free_space_loss(length: Array | float, frequency: float) -> Array:
 
 
 @kernel
-def _attenuate_all(grid: Grid, paths: Paths, wave: Wave, heights: Array, scratch: Array, excess: Array) -> None:
+def _attenuate_all(grid: Grid, paths: Paths, wave: Wave, profile: Profile, scratch: Scratch, excess: Array) -> None:
     for link in range(len(excess)):
-        profile = heights[: paths.steps[link] + 1]
-        if not fill_profile(grid, paths, link, profile):
+        if not fill_profile(grid, paths, link, profile.heights):
             excess[link] = np.nan
-        elif paths.length[link] < _SHORTEST:
+        elif paths.length[link] < SHORTEST:
             excess[link] = 0.0
         else:
-            antennas = max(paths.antennas[link, 0], _LOWEST_ANTENNA), max(paths.antennas[link, 1], _LOWEST_ANTENNA)
-            path = path_over(profile, paths.length[link], antennas, _REFRACTIVITY, scratch)
-            excess[link] = damped(reference_attenuation(path, wave) - _climate_gain(effective_distance(path, wave)))
+            antennas = antennas_of(paths, link)
+            path = path_over(profile, paths.steps[link], paths.length[link], antennas, REFRACTIVITY, scratch)
+            excess[link] = median_excess(path, wave)
+
+
+@helper
+def antennas_of(paths: Paths, link: int) -> tuple[float, float]:
+    """Their heights, as far as the model takes them."""
+    return max(paths.antennas[link, 0], _LOWEST_ANTENNA), max(paths.antennas[link, 1], _LOWEST_ANTENNA)
+
+
+@helper
+def median_excess(path: Path, wave: Wave) -> float:
+    """The loss beyond free space."""
+    return damped(reference_attenuation(path, wave) - _climate_gain(effective_distance(path, wave)))
 
 
 @helper
