@@ -31,7 +31,10 @@ class Traffic:
         """By vertex, and 0 for one that is not in need."""
         if not self.gateways.any():
             return mean_chances(self.lengths, relays, self.needs, self.component)
-        return np.exp(-distances_from(self.lengths, relays, np.flatnonzero(self.gateways & relays))) * self.needs
+        return np.exp(-self._to_gateways(relays)) * self.needs
+
+    def _to_gateways(self, relays: Array) -> Array:
+        return distances_from(self.lengths, relays, np.flatnonzero(self.gateways & relays))
 
     @cached_property
     def columns(self) -> int:
@@ -56,7 +59,9 @@ class Traffic:
         is_limited = self._rows <= MOST_ENTRIES
         width = min(most_columns or self.columns, MOST_ENTRIES // (self._rows if is_limited else len(relays)))
         column = self._column_of_each_source(max(width, 2), seed)
-        flood = new_flood(self.graph, self.chances, relays, column, self.lengths.limit if is_limited else NONE)
+        limit = self.lengths.limit if is_limited else NONE
+        order = np.argsort(self._to_gateways(relays)) if self.gateways.any() else None
+        flood = new_flood(self.graph, self.chances, relays, column, limit, order)
         flood.weight[:] = demand * self.needs / self._targets(column)
         return flood
 

@@ -46,8 +46,13 @@ class Flood(NamedTuple):
     counts: Array
 
 
-def new_flood(graph: Lists, chance: Array, member: Array, column: Array, limit: int) -> Flood:
-    """The rows for a set of relays. `limit` is the most links on a route, or NONE. Weights and least sums are 0."""
+def new_flood(
+    graph: Lists, chance: Array, member: Array, column: Array, limit: int, order: Array | None = None
+) -> Flood:
+    """The rows for a set of relays. `limit` is the most links on a route, or NONE. Weights and least sums are 0.
+
+    Any `order` of the vertices gives the same rows, but the best chances first take a single pass.
+    """
     size = len(member)
     states = size * max(limit, 1)
     width = int(column.max(initial=0)) + 1
@@ -74,7 +79,7 @@ def new_flood(graph: Lists, chance: Array, member: Array, column: Array, limit: 
     )
     if size:
         expect_work(len(chance) * width * max(limit, 3))
-        _fill(flood)
+        _fill(flood, np.arange(size) if order is None else order)
     flood.slot[:] = NONE
     return flood
 
@@ -83,11 +88,12 @@ NO_FLOOD = new_flood(make_lists(np.zeros(1), np.zeros(0)), np.zeros(0), np.zeros
 
 
 @kernel
-def _fill(flood: Flood) -> None:
-    for state in range(len(flood.slot)):
-        if flood.member[state % len(flood.member)]:
-            _pull(flood, state)
-            _enqueue(flood, state)
+def _fill(flood: Flood, order: Array) -> None:
+    for layer in range(0, len(flood.slot), len(order)):
+        for vertex in order:
+            if flood.member[vertex]:
+                _pull(flood, layer + vertex)
+                _enqueue(flood, layer + vertex)
     _spread(flood)
     for vertex in range(len(flood.member)):
         _pull(flood, flood.last + vertex)
