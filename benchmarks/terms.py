@@ -62,6 +62,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=10, help="three times as many on the large graphs")
     parser.add_argument("--shuffle", type=int, metavar="SEED")
     parser.add_argument("--jobs", type=int, default=1, help="cases at a time")
+    parser.add_argument("--output", type=Path)
     arguments = parser.parse_args()
     table = csv.DictReader(arguments.table.read_text().splitlines())
     cases = [row for row in table if re.search(arguments.match, "{file} {options} {source}".format(**row))]
@@ -74,7 +75,7 @@ def main():
         f"mean ratio {statistics.fmean(ratios):.4f}.",
         f"Proven: {gaps.count(0)} of {len(rows)}; mean gap {statistics.fmean(gaps):.1%}.",
     ]
-    common.report(rows, remarks)
+    common.report(rows, remarks, arguments.output)
 
 
 if __name__ == "__main__":

@@ -10,8 +10,13 @@ from hypothesis import given, settings
 import mincds
 from mincds.algorithms.exact import enumeration
 from mincds.algorithms.model import Model
+from mincds.algorithms.parameters import Parameters
 from mincds.algorithms.reductions import reduced, unreduced
 from mincds.algorithms.run import Run
+from mincds.io.objects import as_graph
+from mincds.model.options import Options
+from mincds.solving.solver import solve_terms
+from mincds.terms.given import terms_of
 
 import oracles
 from strategies import graphs, graphs_with_any_terms, problem_for
@@ -47,11 +52,12 @@ def test_pauses_change_nothing(graph):
     assert run.is_proven and run.lower_bound == oracles.optimum(graph)
 
 
-def test_sets_of_several_words_agree_with_scip(monkeypatch):
+def test_sets_of_several_words_agree_with_scip():
     graph = nx.gnp_random_graph(66, 0.55, seed=1)
     enumerated = mincds.solve(graph, "exact", iterations=0)
-    monkeypatch.setattr(enumeration, "_MOST_SITES", 0)
-    assert enumerated.optimal and enumerated.size == mincds.solve(graph, "exact").size
+    only_scip = Parameters(off=frozenset(["by_enumeration"]))
+    by_scip = solve_terms(terms_of(as_graph(graph), {}), Options(method="exact"), parameters=only_scip)
+    assert enumerated.optimal and enumerated.size == by_scip.size
 
 
 def test_runs_that_are_cut_short_keep_true_bounds():

@@ -118,7 +118,15 @@ class Instance:
         component[new] = self.component[old]
         cost = np.bincount(new, self.cost[old], sites)
         fixed = np.bincount(new, self.fixed[old], sites) > 0
-        return Instance(renamed_graph(self.links, new_site), covers, coverers, cost, fixed, component, self.serves_all)
+        return Instance(
+            links=renamed_graph(self.links, new_site),
+            covers=covers,
+            coverers=coverers,
+            cost=cost,
+            fixed=fixed,
+            component=component,
+            serves_all=self.serves_all,
+        )
 
     def _renamed_cover(self, new_site: Array, sites: int, clients: Array) -> tuple[Lists, Lists]:
         # Sorting clients by site keeps what a move touches close together in memory.

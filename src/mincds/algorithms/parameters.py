@@ -1,6 +1,7 @@
 """The knobs of `auto` and `exact`, in a dataclass for each algorithm. benchmarks/tune.py searches them.
 
-A number that no tuning should move, such as a tolerance or a model of time, stays beside its code.
+A number that no tuning should move stays beside its code: a tolerance, a model of time, or a limit that keeps the
+memory or the work of a step in bounds.
 """
 
 import math
@@ -33,6 +34,7 @@ class Schedule(_Knobs):
     # Under constraints, the problem without them comes first: its bounds, and then its search.
     relaxed_bound_share: float = 0.5
     relaxed_search_share: float = 0.15
+    relaxed_use_share: float = 0.5  # If it costs less than this of the first backbone, it is of no use as a start.
     slack_share: float = 0.7  # for its faster searches, if its backbone meets the constraints anyway
     # With a budget, the cheapest backbone for everyone gets a share, unless its first answer is far over.
     serve_all_share: float = 0.4
@@ -83,6 +85,98 @@ class Bounds(_Knobs):
     least_progress: float = 0.006
     least_rounds: int = 9
     last_rounds: int = 3
+
+
+@dataclass(frozen=True)
+class Reductions(_Knobs):
+    """When the rules have done their work."""
+
+    most_rounds: int = 12
+    least_share: float = 0.01  # A round that removes less is the last.
+
+
+@dataclass(frozen=True)
+class Ascents(_Knobs):
+    """Dual ascent."""
+
+    patience: float = 1.25  # A cut waits if it is this much wider than the narrowest, which uses up the fewest arcs.
+    # Between two ascents. Less of either ends higher, but takes more of them to get there.
+    fading_share: float = 0.12
+    held_share: float = 0.5
+
+
+@dataclass(frozen=True)
+class LpSteps(_Knobs):
+    """The primal-dual steps in each round of an LP. Rounds start short, since at first its rows change fastest."""
+
+    first_steps: int = 40
+    most_steps: int = 200
+    growth: float = 1.15
+
+    def after(self, steps: int) -> int:
+        """Those of the next round."""
+        return min(int(steps * self.growth), self.most_steps)
+
+
+@dataclass(frozen=True)
+class TreeLp(LpSteps):
+    """The LP of a directed spanning tree."""
+
+    first_steps: int = 20
+    most_steps: int = 100
+    growth: float = 1.25
+    first_share: float = 0.7  # of the incumbent's cost, spread over the terminals as their first duals
+    # Of the values' steps against the duals'. Where an arc earns many terminals, each has only a small dual.
+    least_balance: float = 2
+    most_balance: float = 15
+    links_per_balance: float = 5
+    # The nodes that a search for an island may visit.
+    first_horizon: int = 40
+    farthest_horizon: int = 400
+
+
+@dataclass(frozen=True)
+class ServiceLp(LpSteps):
+    """The LP of the most service."""
+
+    first_steps: int = 60
+    most_steps: int = 400
+    growth: float = 1.2
+    dual_step: float = 3  # in mean demands. The duals must move faster than the values, or it takes ten times as long.
+
+
+@dataclass(frozen=True)
+class BranchAndCut(_Knobs):
+    """What SCIP is given."""
+
+    presolve_share: float = 0.1  # The first rounds of the tree's LP rule out most.
+    presolve_rounds: int = 30
+    rounds_before_islands: int = 12
+    islands_every: int = 4
+    # The model has a tree up to so many links a site: in a geometric graph, with optional sites, and under a budget.
+    # Beyond, its arcs slow the LP more than they help.
+    geometric_links: float = 9
+    optional_links: float = 100
+    budget_links: float = 12
+    # A small model is first tried without the tree, which often settles it sooner.
+    trial_sites: int = 130
+    trial_share: float = 0.3
+    trial_nodes: int = 15_000
+    # A round of separation keeps so many cuts, and one more for so many sites.
+    cuts_per_round: int = 40
+    sites_per_cut: int = 10
+    deepest_separation: int = 3  # Further down, more nodes are worth more than fractional separators.
+
+
+@dataclass(frozen=True)
+class Enumeration(_Knobs):
+    """The proof that tries all small sets."""
+
+    # Beyond these, even the first useful size takes too long.
+    most_relays: int = 16
+    most_sites: int = 2500
+    time_share: float = 0.6  # of that for proofs, so that SCIP still gets some
+    brief_seconds: float = 1.5  # without a clock
 
 
 @dataclass(frozen=True)
@@ -148,8 +242,6 @@ class Focus(_Knobs):
     sparse_fading: float = 0.04
     sparse_tries: int = 2
     # In a dense graph more than one try pays only in a tiny set, where the member that leaves is always near.
-    dense_rise: float = 0.0015
-    dense_fading: float = 0.1
     tiny_set: int = 50
     tiny_tries: int = 4
 
@@ -160,6 +252,8 @@ class Regrowth(_Knobs):
 
     heat: float = 6.0  # times that of annealing, since it changes whole paths
     per_sweep: int = 3
+    cut_sizes: int = 7  # It cuts out up to 1, 2, 4, ... members, by one of so many powers.
+    blur: float = 2.0  # the most by which a cost rises, as a share of it
     # On a large graph it works in windows.
     window_sites: int = 1000
     sweeps_per_window: int = 4
@@ -177,6 +271,10 @@ class Levels(_Knobs):
     cold: float = 0.055
     first_penalty: float = 0.5
     rise: float = 0.012
+    fading: float = 1e-4  # of a penalty that is met, in each sweep. At ten times this, large sets never become valid.
+    endgame_share: float = 0.1
+    endgame_rise: float = 10
+    long_round: int = 2000  # sweeps. A shorter one must end colder and learn faster.
 
 
 @dataclass(frozen=True)
@@ -192,6 +290,9 @@ class Swaps(_Knobs):
     # A large set gets only short rounds, and can take another shape in one only if its penalties start low.
     large_set: int = 2000
     first_penalty_if_large: float = 0.2
+    # The links looked at for a way round a relay. In a graph with a layout such ways are short.
+    near_path_work: int = 2048
+    far_path_work: int = 16_384
 
 
 @dataclass(frozen=True)
@@ -210,6 +311,16 @@ class Insertions(_Knobs):
     weight: float = 3
     hot: float = 0.3
     cold: float = 0.1
+    path_work: int = 768  # the links looked at for a way round a relay
+
+
+@dataclass(frozen=True)
+class Rebuilds(_Knobs):
+    """Ruin and recreate."""
+
+    cut_sizes: int = 5  # It cuts out up to 1, 2, 4, ... relays, by one of so many powers.
+    blur: float = 1.0  # Prices may double, which is enough to grow back otherwise.
+    near_hops: int = 3  # Where each relay takes a whole check, only those this near a change are pruned.
 
 
 @dataclass(frozen=True)
@@ -235,10 +346,18 @@ class Service(_Knobs):
     # A phase begins over the budget, and sheds the poorest branches. So the tree moves across the map.
     overshoot: float = 1.0
     shrinking_share: float = 0.6
+    # The price of a relay follows the excess cost at once by the first factor, and lastingly by the second.
+    quick_gain: float = 6.0
+    lasting_gain: float = 0.3
     # Regrowing branches: its temperatures are in the service of a typical relay.
     hot: float = 0.25
     cold: float = 0.01
     regrowths_per_sweep: int = 2
+    most_cuts: int = 4
+    # Gains are blurred by up to so much, and a site that was just cut out may appeal less, so the tree grows otherwise.
+    blur: float = 0.6
+    reluctance: float = 0.5
+    trials: int = 9  # of the bisection that fits a plan with constraints to its budget
 
 
 @dataclass(frozen=True)
@@ -248,6 +367,13 @@ class Parameters:
     schedule: Schedule = Schedule()
     proofs: Proofs = Proofs()
     bounds: Bounds = Bounds()
+    reductions: Reductions = Reductions()
+    ascents: Ascents = Ascents()
+    covering_lp: LpSteps = LpSteps()
+    tree_lp: TreeLp = TreeLp()
+    service_lp: ServiceLp = ServiceLp()
+    branch_and_cut: BranchAndCut = BranchAndCut()
+    enumeration: Enumeration = Enumeration()
     rounds: Rounds = Rounds()
     annealing: Annealing = Annealing()
     focus: Focus = Focus()
@@ -256,6 +382,7 @@ class Parameters:
     swaps: Swaps = Swaps()
     threads: Threads = Threads()
     insertions: Insertions = Insertions()
+    rebuilds: Rebuilds = Rebuilds()
     service: Service = Service()
     deliveries: Deliveries = Deliveries()
     off: frozenset[str] = frozenset()

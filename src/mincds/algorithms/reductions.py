@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mincds.algorithms.instance import Instance
+from mincds.algorithms.parameters import Reductions
 from mincds.algorithms.problem import Problem
 from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.lists import (
@@ -36,8 +37,6 @@ from mincds.kernels.lists import (
 from mincds.kernels.traversal import breadth_first, cut_vertices
 from mincds.model.graph import Array
 
-_MOST_ROUNDS = 12
-_WORTHWHILE_SHRINKAGE = 0.01  # A round that removes less than this share is the last.
 _PROBES_PER_ITEM = 16  # Subset tests stop at this many per list item, which keeps a round near-linear.
 _LEAST_PROBES = 2000
 
@@ -79,15 +78,17 @@ class Reduction:
         return chosen
 
 
-def reduced(problem: Problem, may_go_on: Callable[[], bool] = lambda: True) -> Reduction:
+def reduced(
+    problem: Problem, knobs: Reductions = Reductions(), may_go_on: Callable[[], bool] = lambda: True
+) -> Reduction:
     """The problem's instance after rounds of the rules, for as long as they shrink it."""
     reduction = unreduced(problem if problem.optional is None else replace(problem, required=problem.forced))
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(knobs.most_rounds):
         if not may_go_on():
             break
         volume = reduction.instance.volume
         reduction = _one_round(reduction)
-        if reduction.instance.volume >= (1 - _WORTHWHILE_SHRINKAGE) * volume:
+        if reduction.instance.volume >= (1 - knobs.least_share) * volume:
             break
     return reduction
 
@@ -102,7 +103,13 @@ def unreduced(problem: Problem) -> Reduction:
     if problem.forbidden.any() or problem.optional is not None:
         closed = with_self(problem.graph)
         whole = Instance(
-            problem.graph, closed, closed, problem.cost, problem.required, problem.component, problem.optional is None
+            links=problem.graph,
+            covers=closed,
+            coverers=closed,
+            cost=problem.cost,
+            fixed=problem.required,
+            component=problem.component,
+            serves_all=problem.optional is None,
         )
         return Reduction(whole.renamed(site_of, problem.needs), site_of, site_of)
     # Sites and clients are the same here, which saves most of the scattered memory accesses.

@@ -110,5 +110,6 @@ def _common_top(links: Lists, blocks: Blocks, outsider: int) -> int:
     first, last = len(blocks.top), 0
     for neighbour in row(links, outsider):
         if 0 < blocks.place[neighbour] < blocks.end[0]:
-            first, last = min(first, blocks.place[neighbour]), max(last, blocks.place[neighbour])
+            first = min(first, blocks.place[neighbour])
+            last = max(last, blocks.place[neighbour])
     return first if first == last else blocks.top[last_after(blocks, last, first)]

@@ -65,8 +65,15 @@ class Nearness:
     def _new_search(self, before: Array) -> _Search:
         network = self.network
         limit = min(network.max_hops or 0, len(before))
-        queue = np.zeros(len(before), np.int32)
-        return _Search(network.links, network.relays, limit, before, before.copy(), queue, np.zeros(1, np.int64))
+        return _Search(
+            links=network.links,
+            relays=network.relays,
+            limit=limit,
+            before=before,
+            hops=before.copy(),
+            queue=np.zeros(len(before), np.int32),
+            work=np.zeros(1, np.int64),
+        )
 
     def _counted(self, nodes: Array, hops: Array) -> Array:
         search = self._new_search(self.network.hops)

@@ -152,7 +152,7 @@ def by_ascent(ledger: Ledger, allowance: Allowance) -> Bound:
     heights = csr_array(ledger.terminals.shape)
     best = 0.0, ascent.charges.copy(), heights
     rng = np.random.default_rng(0)
-    for _ in range(1 if ledger.instance.serves_all else _MOST_ASCENTS):
+    for _ in range(_MOST_ASCENTS):
         has_more = True
         while has_more and allowance.may_go_on() and heights.nnz < _MOST_HEIGHTS:
             before = ascent.work
@@ -163,7 +163,7 @@ def by_ascent(ledger: Ledger, allowance: Allowance) -> Bound:
         total = float(ascent.charges.sum())
         if total > best[0]:
             best = total, ascent.charges.copy(), heights
-        if has_more or not 0 < total < goal_of(ledger):
+        if has_more or ledger.instance.serves_all or not 0 < total < goal_of(ledger):
             break
         ascent.go_on_anew(rng)
         heights = heights * (ascent.charges.sum() / total)

@@ -31,9 +31,10 @@ class Site(NamedTuple):
     def of(cls, text: str) -> "Site":
         """From NAME=LAT,LON or NAME=LAT,LON,REACH."""
         name, _, place = str(text).rpartition("=")
-        first, second, *reach = *place.split(","), ""
-        numbers = [to_number(first.strip()), to_number(second.strip()), *map(metres, reach[:-1])]
-        if not name or len(numbers) > 3 or not all(map(math.isfinite, numbers)) or min(numbers[2:], default=1) <= 0:
+        parts = [part.strip() for part in place.split(",")]
+        numbers = [*map(to_number, parts[:2]), *map(metres, parts[2:])]
+        is_valid = len(numbers) in (2, 3) and all(map(math.isfinite, numbers)) and min(numbers[2:], default=1) > 0
+        if not (name and is_valid):
             raise OptionError("sites", f"takes NAME=LAT,LON or NAME=LAT,LON,REACH, not {quoted(text)}")
         return cls(name, (numbers[0], numbers[1]), *numbers[2:])
 

@@ -173,7 +173,14 @@ def _read(source: Source, options: ReadOptions, describes: bool, may_lack_links:
         link_over_terrain(draft, Siting.of(options), conditions, keep_out, context)
         values |= {"link": _attribute_values(draft)["link"] | values["link"]} if describes else {}
     file_name = PurePath(context.name).name if isinstance(source, str | os.PathLike) and source != "-" else ""
-    reading = Reading(draft.format, encoding, draft.columns, (), file_name, draft.dialect, draft.date)
+    reading = Reading(
+        format=draft.format,
+        encoding=encoding,
+        columns=draft.columns,
+        file_name=file_name,
+        dialect=draft.dialect,
+        date=draft.date,
+    )
     return _Unedited(draft, context, reading, values)
 
 

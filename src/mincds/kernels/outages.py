@@ -76,7 +76,8 @@ class Outages:
             yield found
         if failures > 1 and not has_single:
             pairs = PairFilter(self.graph, inner, self.terminals)
-            for first in np.flatnonzero(inner).tolist() if order is None else order:
+            firsts = np.flatnonzero(inner).tolist() if order is None else order
+            for first in firsts:
                 if first != self.hub and not pairs.is_harmless(first):
                     alive = np.arange(len(inner)) != first
                     rest = Outages(self.graph, self.usable & alive, self.terminals & alive, self.hub)

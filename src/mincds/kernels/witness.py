@@ -89,7 +89,8 @@ def _touches(hunt: _Hunt, vertex: int, removed: int, mark: int, sets_marks: bool
     narrow = hunt.narrow
     first = np.int64(hunt.graph.starts[vertex])
     is_inside = narrow.place[vertex] != NONE
-    for edge in range(first, first + 1 if is_inside else np.int64(hunt.graph.starts[vertex + 1])):
+    end = first + 1 if is_inside else np.int64(hunt.graph.starts[vertex + 1])
+    for edge in range(first, end):
         contact = vertex if is_inside else np.int64(hunt.graph.items[edge])
         if contact != removed and narrow.place[contact] != NONE:
             side = side_of(narrow, narrow.place[removed], narrow.place[contact])

@@ -52,7 +52,8 @@ def _give_role(action: Action, keywords: Keywords, graph: Graph) -> Keywords:
 
 def _take_back(action: Action, keywords: Keywords, graph: Graph) -> Keywords:
     """Drops one of the `entries`. A new site takes its roles with it."""
-    key, value = action["key"], action["value"]
+    key = action["key"]
+    value = action["value"]
     if not any((entry["key"], entry["value"]) == (key, value) for entry in entries(keywords, graph)):
         raise InputError("that has been taken back already")
     changes = {key: [one for one in as_list(keywords[key]) if one != value]}

@@ -43,7 +43,8 @@ def rounds(
         if not best.feasible or (best.optimal and close.optimal) or seconds >= longest or options.method == "greedy":
             return
         if not options.least_change:
-            best_start, close_start = best.backbone, close.backbone
+            best_start = best.backbone
+            close_start = close.backbone
         seconds *= _GROWTH
 
 

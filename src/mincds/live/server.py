@@ -68,10 +68,8 @@ class Server:
         async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
             headers = Headers(scope=scope)
             knows_secret = secrets.compare_digest(scope["raw_path"][: len(self._prefix)], self._prefix.encode())
-            is_own = headers.getlist("host") == [self._host] and headers.getlist("origin") in (
-                [],
-                [f"http://{self._host}"],
-            )
+            is_own_origin = headers.getlist("origin") in ([], [f"http://{self._host}"])
+            is_own = headers.getlist("host") == [self._host] and is_own_origin
             refusal = PlainTextResponse("Open the address that mincds serve printed.", 403)
             await (app if knows_secret and is_own else refusal)(scope, receive, send)
 

@@ -208,9 +208,11 @@ class Workspace:
         terms = terms_to_solve(self._graph_for(request), request.terms)
         graph = terms.graph
         if last is None:
-            options, start = request.options, start_for(request.start, graph)
+            options = request.options
+            start = start_for(request.start, graph)
         else:
-            options, start = replace(request.options, least_change=False), last.backbone if stays_close else None
+            options = replace(request.options, least_change=False)
+            start = last.backbone if stays_close else None
         step = None
         for found, cheaper in rounds(terms, options, start, stays_close and start is not None, self._interrupts):
             if not found.feasible and last is not None and last.feasible:
@@ -219,15 +221,14 @@ class Workspace:
             change = change_in_words(result, last, cheaper)
             if step is not None and step.result.backbone == result.backbone:
                 step = replace(step, result=replace(result, least_masts=step.result.least_masts), change=change)
-                yield (
-                    step := replace(
-                        step, content=step.content | {"summary": self._content(step, is_quick=True)["summary"]}
-                    )
-                )
-                continue
-            step = Step(keywords, self._read[1], terms, result, change, {})
-            yield (step := replace(step, content=self._content(step, is_quick=True)))
-            yield (step := self._completed(step))
+                summary = self._content(step, is_quick=True)["summary"]
+                step = replace(step, content=step.content | {"summary": summary})
+            else:
+                step = Step(keywords, self._read[1], terms, result, change, content={})
+                step = replace(step, content=self._content(step, is_quick=True))
+                yield step
+                step = self._completed(step)
+            yield step
 
     def _completed(self, step: Step) -> Step:
         if step.graph.survey is None or not step.is_quick:

@@ -45,7 +45,17 @@ def backups(links: Lists, next_hop: Array, member: Array, has_gateways: bool) ->
     size = len(member)
     is_root = (next_hop == NONE) & (member | np.isin(np.arange(len(member)), next_hop))
     first, end, lowest, highest, backup, *scratch = np.full((8, size), NONE, np.int32)
-    tree = _Tree(next_hop.astype(np.int32), *_from_the_roots(next_hop), member | is_root, first, end, lowest, highest)
+    order, depth = _from_the_roots(next_hop)
+    tree = _Tree(
+        next_hop=next_hop.astype(np.int32),
+        order=order,
+        depth=depth,
+        inner=member | is_root,
+        first=first,
+        end=end,
+        lowest=lowest,
+        highest=highest,
+    )
     _number(links, tree, forwarded(next_hop, np.ones(size, bool)))
     blocks = blocks_of(with_hub(links, is_root), np.append(tree.inner, True), size)
     _find_backups(links, tree, blocks, member.copy(), has_gateways, _Search(*scratch), backup)

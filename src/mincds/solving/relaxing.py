@@ -25,6 +25,8 @@ def solve_relaxation(model: Model, effort: Effort) -> None:
     best = _best_after(loose, effort, run.after(knobs.relaxed_bound_share), raise_bounds)
     if loose.lp_values is not None:
         model.lp_values = np.append(loose.lp_values, 0)[loose.reduction.site_of[model.reduction.vertices]]
+    if relaxed.cost < knobs.relaxed_use_share * run.cost:
+        return
     if constraints.limit_only_distance or run.problem.optional is not None:
         best = _best_after(loose, effort, run.after(knobs.relaxed_search_share), search)
     run.offer(constraints.completed(best))

@@ -52,7 +52,8 @@ def construct(run: Run, earlier: VertexMask | None) -> Model | None:
 def reduce(run: Run) -> Model:
     """The model of a problem without constraints, shrunk by the reductions."""
     until = run.after(run.parameters.schedule.reduction_share)
-    model = Model.whole(run, reduced(run.problem, lambda: not run.should_stop and run.seconds < until))
+    reduction = reduced(run.problem, run.parameters.reductions, lambda: not run.should_stop and run.seconds < until)
+    model = Model.whole(run, reduction)
     model.offer(model.pruned(model.incumbent))
     run.prove(model.fixed_value)
     return model

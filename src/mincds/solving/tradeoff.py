@@ -24,7 +24,7 @@ from mincds.terms.terms import Terms
 _LAST_POINT_SHARE = 0.3  # of the time: the point that serves all is the one that users compare with `solve`
 _SECONDS_PER_POINT = 0.5  # with no limit given
 _MOST_POINTS = 1000
-_FAR_OVER = 1.4
+_FAR_OVER = 1.4  # times what a point was allowed
 _GRACE_SECONDS = 0.5  # past the limit, in which a small graph still gets all its points
 
 

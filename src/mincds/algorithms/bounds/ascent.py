@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mincds.algorithms.instance import Instance
+from mincds.algorithms.parameters import Ascents
 from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.heap import Heap, demote_top, new_heap, top
 from mincds.kernels.lists import (
@@ -26,10 +27,6 @@ from mincds.kernels.lists import (
 )
 from mincds.model.graph import Array
 
-_PATIENCE = 1.25  # A cut waits if it is this much wider than the narrowest. Narrow cuts use up the fewest arcs.
-# Less of either ends higher, but takes more ascents to get there.
-_FADING = 0.12
-_MOST_HELD = 0.5
 _SLICE_WORK = 3_000_000
 _WORK, _KEPT, _REACHED = range(3)
 
@@ -87,7 +84,8 @@ def terminal_sites(instance: Instance) -> Lists:
 class Ascent:
     """A dual ascent in progress, which gives a true bound wherever it stops."""
 
-    def __init__(self, instance: Instance, room_for_sets: int = 0) -> None:
+    def __init__(self, instance: Instance, room_for_sets: int = 0, knobs: Ascents = Ascents()) -> None:
+        self._knobs = knobs
         roots = possible_roots(instance)
         cost = instance.open_cost
         sites = instance.sites
@@ -98,9 +96,8 @@ class Ascent:
         self._instance = instance
         self._capacity = unspent.copy()
         self._held = np.zeros(len(unspent))
-        # The first ascent is not worth building on.
         self._terminals = _new_terminals(instance)
-        self._fading = 1.0
+        self._fading = 1.0  # The first ascent is not worth building on.
         self._component = instance.component[first_items(self._terminals.sites)]
         self._sweep = _Sweep(
             queue=np.zeros(sites, np.int32),
@@ -117,7 +114,8 @@ class Ascent:
     def advance(self, most_work: float) -> bool:
         """One slice. Returns whether there is more to do within that many links looked at in all."""
         until = int(min(self._sweep.tally[_WORK] + _SLICE_WORK, most_work))
-        return _ascend(self._arcs, self._terminals, self._sweep, until) and until < int(most_work)
+        has_more = _ascend(self._arcs, self._terminals, self._sweep, self._knobs.patience, until)
+        return has_more and until < int(most_work)
 
     def go_on_anew(self, rng: np.random.Generator) -> None:
         """Makes room for a further ascent, once this one is done. In turn, it does one of two things.
@@ -134,8 +132,8 @@ class Ascent:
         else:
             unspent += self._fading * (self._capacity - unspent)
             charge *= 1 - self._fading
-            self._fading = _FADING
-            shares = np.repeat(rng.uniform(0, _MOST_HELD, self._instance.sites), row_lengths(links))
+            self._fading = self._knobs.fading_share
+            shares = np.repeat(rng.uniform(0, self._knobs.held_share, self._instance.sites), row_lengths(links))
             self._held[: len(shares)] = unspent[: len(shares)] * shares
             unspent -= self._held
         self._terminals = _new_terminals(self._instance)._replace(charge=charge)
@@ -171,16 +169,23 @@ def _new_terminals(instance: Instance) -> _Terminals:
     sites = terminal_sites(instance)
     fixed = int(instance.fixed.sum())
     width = np.ones(fixed + instance.clients, np.int32)
-    of_fixed = numbering(instance.fixed)
-    return _Terminals(sites, instance.covers, fixed, of_fixed, new_heap(width), width, np.zeros(len(width)))
+    return _Terminals(
+        sites=sites,
+        covers=instance.covers,
+        first_client=fixed,
+        of_fixed=numbering(instance.fixed),
+        heap=new_heap(width),
+        width=width,
+        charge=np.zeros(len(width)),
+    )
 
 
 @kernel
-def _ascend(arcs: _Arcs, terminals: _Terminals, sweep: _Sweep, until: int) -> bool:
+def _ascend(arcs: _Arcs, terminals: _Terminals, sweep: _Sweep, patience: float, until: int) -> bool:
     while terminals.width[top(terminals.heap)] > 0 and sweep.tally[_WORK] < until:
         terminal = top(terminals.heap)
         width = _find_cut(arcs, terminals, sweep, terminal)
-        if 0 < width <= _PATIENCE * terminals.width[terminal]:
+        if 0 < width <= patience * terminals.width[terminal]:
             charge = _charge(arcs, sweep, width)
             terminals.charge[terminal] += charge
             _keep_set(sweep, terminal, length(terminals.sites, terminal), charge)
@@ -236,11 +241,8 @@ def _completes_another(terminals: _Terminals, sweep: _Sweep, site: int, terminal
     for client in row(terminals.covers, site):
         other = terminals.first_client + client
         sweep.met[other] = max(sweep.met[other], none_met) + 1
-        if (
-            sweep.met[other] - none_met == length(terminals.sites, other)
-            and other != terminal
-            and terminals.width[other]
-        ):
+        is_whole = sweep.met[other] - none_met == length(terminals.sites, other)
+        if is_whole and other != terminal and terminals.width[other]:
             return True
     return False
 

@@ -11,12 +11,10 @@ from scipy.sparse import csr_array
 
 from mincds.algorithms.bounds.cuts import Cut, Cuts, cuts_of, stacked
 from mincds.algorithms.instance import Instance
+from mincds.algorithms.parameters import LpSteps
 from mincds.model.graph import Array
 
 Separator = Callable[[Array], list[Cut]]  # from fractional values of the sites to cuts that they break
-_FIRST_STEPS = 40
-_MOST_STEPS = 200
-_GROWTH = 1.15
 # A model of the time taken, so that the bound, like the search, is the same in every run with one budget.
 _SECONDS_PER_STEP = 25e-6
 _SECONDS_PER_ENTRY = 2e-9
@@ -25,9 +23,9 @@ _SEPARATION_SECONDS_PER_ITEM = 100e-9
 _ROUNDING = 1e-12  # of the sum of all prices; covers what floating point may have added to the bound
 
 
-def least_seconds(instance: Instance) -> float:
+def least_seconds(instance: Instance, knobs: LpSteps) -> float:
     """The modelled time of a first round, without which the LP gives nothing."""
-    return _FIRST_STEPS * _SECONDS_PER_ENTRY * instance.volume
+    return knobs.first_steps * _SECONDS_PER_ENTRY * instance.volume
 
 
 class LinearProgram(NamedTuple):
@@ -66,7 +64,10 @@ class LinearProgram(NamedTuple):
 class CoveringRelaxation:
     """The LP's values and prices, and its cuts so far."""
 
-    def __init__(self, instance: Instance, incumbent: Array, cuts: Cuts, separate: Separator | None) -> None:
+    def __init__(
+        self, instance: Instance, incumbent: Array, cuts: Cuts, separate: Separator | None, knobs: LpSteps = LpSteps()
+    ) -> None:
+        self.knobs = knobs
         self.instance = instance
         self.cost = instance.open_cost
         self.separate = separate
@@ -74,7 +75,7 @@ class CoveringRelaxation:
         self.unit = float(paid.mean()) if len(paid) else 1.0
         self.values = incumbent.astype(float)
         self.prices = np.zeros(0)
-        self.steps = _FIRST_STEPS
+        self.steps = knobs.first_steps
         self.round_seconds = 0.0
         self._set_cuts(cuts)
 
@@ -97,7 +98,7 @@ class CoveringRelaxation:
         self.values, self.prices = program.halpern_steps((self.values, self.prices), self.steps, self.unit, may_go_on)
         step_seconds = _SECONDS_PER_STEP + _SECONDS_PER_ENTRY * matrix.nnz + _SECONDS_PER_LINE * sum(matrix.shape)
         self.round_seconds = self.steps * step_seconds
-        self.steps = min(int(self.steps * _GROWTH), _MOST_STEPS)
+        self.steps = self.knobs.after(self.steps)
 
     def bounds(self, components: int) -> Array:
         """The prices of the cuts, less what any site is charged beyond its cost."""

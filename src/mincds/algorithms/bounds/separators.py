@@ -30,6 +30,13 @@ class _Findings(NamedTuple):
     trims_fully: bool
 
 
+class _Quest(NamedTuple):
+    enough: float  # A separator that holds this much is not violated.
+    # The nodes to search with something found, and with nothing.
+    most_work: int
+    most_in_vain: int
+
+
 class SeparatorFinder:
     """Finds separators on which an LP's values add up to too little, by maximum flow."""
 
@@ -63,26 +70,18 @@ class SeparatorFinder:
         network.is_sink[:] = False
         network.is_sink[2 * np.flatnonzero(trees.depth == 0)] = True
         nodes = max(_LEAST_WORK, _WORK_PER_ITEM * instance.volume) * instance.sites // instance.volume
-        most_work = nodes, _ENDLESS if np.all((values == 0) | (values == 1)) else nodes
+        is_whole = np.all((values == 0) | (values == 1))
+        quest = _Quest(self.enough, most_work=nodes, most_in_vain=_ENDLESS if is_whole else nodes)
         sources = trees.order[((trees.depth > 1) & self.among)[trees.order]]
-        size = _find_all(instance.links, network, sources, trees.root, most_work, self.enough, self.findings)
+        size = _find_all(instance.links, network, sources, trees.root, quest, self.findings)
         return parts_of(self.findings.sites[:size])
 
 
 @kernel
-def _find_all(
-    links: Lists,
-    network: Network,
-    sources: Array,
-    root: Array,
-    most_work: tuple[int, int],
-    enough: float,
-    findings: _Findings,
-) -> int:
-    """`most_work` holds the nodes to search with something found, and with nothing."""
+def _find_all(links: Lists, network: Network, sources: Array, root: Array, quest: _Quest, findings: _Findings) -> int:
     size = work = 0
     for site in sources:
-        reached, spent = falls_short(network, 2 * site + 1, enough)
+        reached, spent = falls_short(network, 2 * site + 1, quest.enough)
         work += spent
         if reached:
             work += _mark_beyond(links, network, root[site], findings) // 4
@@ -90,7 +89,7 @@ def _find_all(
             forget(network, reached)
         # A separator not yet found holds this site or has it on the root's side, so later flows may end here.
         network.is_sink[2 * site + 1] = True
-        if work > most_work[0 if size else 1] or size + len(root) >= len(findings.sites):
+        if work > (quest.most_work if size else quest.most_in_vain) or size + len(root) >= len(findings.sites):
             break
     return size
 

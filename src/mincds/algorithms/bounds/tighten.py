@@ -72,22 +72,30 @@ def by_dual_ascent(model: Model, share: TimeShare) -> None:
     """Raises prices on ever larger sets that every backbone must leave."""
     run = model.run
     instance = model.instance
-    seconds = model.parameters.bounds.ascent_share * share.left
+    knobs = model.parameters.bounds
+    seconds = knobs.ascent_share * share.left
     if model.constraints or seconds < _LEAST_ASCENT_PASSES * _SECONDS_PER_ASCENT_ITEM * instance.volume / 2:
         return
+    ascent = Ascent(instance, knobs=model.parameters.ascents)
+    if instance.serves_all or instance.clients > knobs.in_need_share * instance.sites:
+        _ascend(model, ascent, seconds, share)
+        share.seconds -= seconds
+        return
     # Where few are in need the tree's LP is weak, and further ascents get most of its time.
-    is_repeated = not instance.serves_all and instance.clients <= model.parameters.bounds.in_need_share * instance.sites
-    seconds = model.parameters.bounds.repeated_ascent_share * share.left if is_repeated else seconds
-    ascent = Ascent(instance)
+    seconds = knobs.repeated_ascent_share * share.left
     rng = np.random.default_rng(share.seed)
-    for _ in range(model.parameters.bounds.most_ascents if is_repeated else 1):
-        while ascent.advance(seconds / _SECONDS_PER_ASCENT_ITEM) and share.may_go_on():
-            pass
-        run.prove(model.fixed_value + ascent.bounds(run.problem.components) * (1 - _ROUNDING))
+    for _ in range(knobs.most_ascents):
+        _ascend(model, ascent, seconds, share)
         if ascent.work * _SECONDS_PER_ASCENT_ITEM >= seconds or not share.may_go_on() or run.is_proven:
             break
         ascent.go_on_anew(rng)
-    share.seconds -= min(ascent.work * _SECONDS_PER_ASCENT_ITEM, seconds) if is_repeated else seconds
+    share.seconds -= min(ascent.work * _SECONDS_PER_ASCENT_ITEM, seconds)
+
+
+def _ascend(model: Model, ascent: Ascent, seconds: float, share: TimeShare) -> None:
+    while ascent.advance(seconds / _SECONDS_PER_ASCENT_ITEM) and share.may_go_on():
+        pass
+    model.run.prove(model.fixed_value + ascent.bounds(model.run.problem.components) * (1 - _ROUNDING))
 
 
 def by_covering_lp(model: Model, share: TimeShare) -> None:
@@ -99,16 +107,17 @@ def by_covering_lp(model: Model, share: TimeShare) -> None:
     if model.constraints or (instance.is_geometric if needs_tree else covers_few):
         return
     reserve = share.left * (1 - model.parameters.bounds.covering_share) if needs_tree else 0
-    if share.left - reserve >= covering.least_seconds(instance):
+    knobs = model.parameters.covering_lp
+    if share.left - reserve >= covering.least_seconds(instance, knobs):
         separate = _separator_cuts(instance) if instance.serves_all and covers_few else None
-        relaxation = covering.CoveringRelaxation(instance, model.incumbent, first_cuts(instance), separate)
+        relaxation = covering.CoveringRelaxation(instance, model.incumbent, first_cuts(instance), separate, knobs)
         solve_lp(model, relaxation, share, cuts_every=1, reserve=reserve)
 
 
 def by_tree_lp(model: Model, share: TimeShare) -> None:
     """The LP of a directed spanning tree, and then on a small instance its cuts round islands."""
     if model.constraints is None and _suits_tree(model, share):
-        tree = TreeRelaxation(model.instance, model.incumbent, model.terminals)
+        tree = TreeRelaxation(model.instance, model.incumbent, model.terminals, model.parameters.tree_lp)
         solve_lp(model, tree, share)
         if model.instance.sites <= model.parameters.bounds.most_sites_for_islands:
             solve_lp(model, tree, share, cuts_every=3)
@@ -118,7 +127,9 @@ def by_constraints_lp(model: Model, share: TimeShare) -> None:
     """The LP over sites, with the cuts of the constraints."""
     if (constraints := model.constraints) is not None:
         separate = functools.partial(constraints.fractional_cuts, rng=np.random.default_rng(share.seed))
-        relaxation = covering.CoveringRelaxation(model.instance, model.incumbent, constraints.first_cuts, separate)
+        relaxation = covering.CoveringRelaxation(
+            model.instance, model.incumbent, constraints.first_cuts, separate, model.parameters.covering_lp
+        )
         solve_lp(model, relaxation, share, cuts_every=1 + model.instance.volume // _VOLUME_PER_ROUND)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -20,11 +21,20 @@ from mincds.kernels.compiled import helper, kernel
 from mincds.kernels.lists import count_items, make_lists, row_lengths, row_of_each_item
 from mincds.model.graph import Array
 
-# The price of a relay follows the excess cost at once by the first factor, and lastingly by the second.
-_QUICK_GAIN = 6.0
-_LASTING_GAIN = 0.3
 _CONTROLS_PER_SWEEP = 4
 _SURELY_LINKED = 6  # A site that can expect so many relays beside it is hardly ever cut off.
+
+
+class _Control(NamedTuple):
+    """How the price of relays is steered."""
+
+    sites: Array  # those that may come and go
+    price: Array  # by site, at the rate 1
+    rate: Array
+    goal: float  # the cost that it aims at
+    budget: float
+    quick_gain: float
+    lasting_gain: float
 
 
 class PrizeAnnealer(Searcher):
@@ -63,14 +73,23 @@ class PrizeAnnealer(Searcher):
         cooling = cooling._replace(temperature=cooling.temperature * min(self.rate[0], 1))
         price = steered(self.state.price[:-1], self.model.lp_values, self.knobs.steering * cooling.steering) * 1.0
         goal = self.budget * (1 + self.overshoot * max(0.0, 1 - piece.progress / self.knobs.shrinking_share))
-        _sweep(self.state, self.worker, self.sites, price, cooling, (goal, self.budget), self.rate, piece.sweeps)
+        control = _Control(
+            sites=self.sites,
+            price=price,
+            rate=self.rate,
+            goal=goal,
+            budget=self.budget,
+            quick_gain=self.knobs.quick_gain,
+            lasting_gain=self.knobs.lasting_gain,
+        )
+        _sweep(self.state, self.worker, control, cooling, piece.sweeps)
         self.state = self.state._replace(forest=new_forest(self.instance, members(self.state.forest)))
 
     def solutions(self) -> list[Array]:
         """The present set and the best that it has passed, each fitted to the budget and to the real links."""
-        sets = [members(self.state.forest)] + (
-            [self.worker.best] if self.worker.tally[BEST_PRICE] < self._reported else []
-        )
+        sets = [members(self.state.forest)]
+        if self.worker.tally[BEST_PRICE] < self._reported:
+            sets.append(self.worker.best)
         self._reported = self.worker.tally[BEST_PRICE]
         return [found for one in sets if (found := fitted(self.model, one, self.tree)) is not None]
 
@@ -93,26 +112,19 @@ def _with_few_links(model: Model, share_of_relays: float) -> Instance:
 
 
 @kernel
-def _sweep(
-    state: State,
-    worker: Worker,
-    sites: Array,
-    price: Array,
-    cooling: Cooling,
-    budgets: tuple[float, float],
-    rate: Array,
-    sweeps: int,
-) -> None:
-    goal, budget = budgets
+def _sweep(state: State, worker: Worker, control: _Control, cooling: Cooling, sweeps: int) -> None:
+    sites = control.sites
+    price = control.price
+    rate = control.rate
     for step in range(sweeps * _CONTROLS_PER_SWEEP):
-        excess = min(max(worker.tally[PRICE] / goal - 1, -0.2), 0.2)
-        rate[0] = min(max(rate[0] * math.exp(_LASTING_GAIN * excess), 1e-3), 1e3)
-        factor = rate[0] * math.exp(_QUICK_GAIN * excess)
+        excess = min(max(worker.tally[PRICE] / control.goal - 1, -0.2), 0.2)
+        rate[0] = min(max(rate[0] * math.exp(control.lasting_gain * excess), 1e-3), 1e3)
+        factor = rate[0] * math.exp(control.quick_gain * excess)
         for site in range(len(price)):
             state.asked[site] = int(price[site] * factor)
         for place in range(step % _CONTROLS_PER_SWEEP, len(sites), _CONTROLS_PER_SWEEP):
             visit(state, worker, sites[place], cooling)
-        if worker.tally[PRICE] <= budget + len(price):  # Each price may be rounded up.
+        if worker.tally[PRICE] <= control.budget + len(price):  # Each price may be rounded up.
             _keep_if_best(state, worker)
 
 

@@ -12,10 +12,6 @@ from mincds.algorithms.model import Model
 from mincds.algorithms.objectives.budgeted import Memory, budget_of
 from mincds.model.graph import Array
 
-_FIRST_STEPS = 60
-_MOST_STEPS = 400
-_GROWTH = 1.2
-_DUAL_STEP = 3  # in mean demands. The duals must move faster than the values, or it takes ten times the steps.
 _ROUNDING = 1e-11
 # A model of its time.
 _SECONDS_PER_STEP = 30e-6
@@ -38,20 +34,21 @@ class ServiceRelaxation:
 
     def __init__(self, model: Model) -> None:
         gain, matrix, most, lowest = formulation(model)
+        self.knobs = model.parameters.service_lp
         self.sites = model.instance.sites
         self.budget_scale = self.sites / (model.instance.open_cost.sum() or 1)
         scale = np.append(self.budget_scale, np.ones(len(most) - 1))
         rows = -(diags_array(scale) @ matrix).tocsr()
         self.program = LinearProgram(rows, rows.T.tocsr(), least=-most * scale, cost=-gain, lowest=lowest)
         self.state = (lowest, np.zeros(len(most)))
-        self.unit = _DUAL_STEP * model.demand.mean()
-        self.steps = _FIRST_STEPS
+        self.unit = self.knobs.dual_step * model.demand.mean()
+        self.steps = self.knobs.first_steps
         self.round_seconds = 0.0
 
     def set_room(self, room: float) -> None:
         """Starts on another budget."""
         self.program.least[0] = -room * self.budget_scale
-        self.steps = _FIRST_STEPS
+        self.steps = self.knobs.first_steps
 
     @property
     def values(self) -> Array:
@@ -62,7 +59,7 @@ class ServiceRelaxation:
         """Takes one round of primal-dual steps."""
         self.state = self.program.halpern_steps(self.state, self.steps, self.unit, may_go_on)
         self.round_seconds = self.steps * (_SECONDS_PER_STEP + _SECONDS_PER_ENTRY * self.program.matrix.nnz)
-        self.steps = min(int(self.steps * _GROWTH), _MOST_STEPS)
+        self.steps = self.knobs.after(self.steps)
 
     def add_cuts(self) -> None:
         """It has all its rows from the start."""

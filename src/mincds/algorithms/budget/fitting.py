@@ -11,8 +11,6 @@ from mincds.kernels.lists import row_lengths
 from mincds.model.graph import Array, VertexMask
 from mincds.model.sums import exact_sum
 
-_MOST_TRIALS = 9
-
 
 def offer_cut_to_size(run: Run, start: VertexMask, first: VertexMask | None = None) -> None:
     """Offers backbones that grow from the relays of `start`. Those that it reaches, or else these, are served first."""
@@ -25,7 +23,7 @@ def offer_cut_to_size(run: Run, start: VertexMask, first: VertexMask | None = No
     too_many = len(order) + 1
     dear_cost = np.inf
     count = int(np.clip(np.count_nonzero(problem.reached_by(start)[order]), 1, len(order)))
-    for _ in range(_MOST_TRIALS):
+    for _ in range(run.parameters.service.trials):
         if not fits < count < too_many or (run.seconds_left <= 0 and fits > 0):
             return
         backbone = _serving(run, order[:count], start)

@@ -24,7 +24,6 @@ _THRESHOLDS = (1e-6, 0.2, 0.5)  # above which fractional sites count as connecte
 _SHORT_SECONDS = 3
 _SERVICE_SLACK = 1e-5  # SCIP may drop the tiniest demands from a row. What it then finds is compared exactly.
 _MOST_LINKS_FOR_CUTS = 100  # per site; beyond, fractional cuts are dear to look for, and seldom found
-_MOST_LINKS_FOR_TREE = 12  # per site; in a denser graph the arcs slow the LP more than they help
 
 
 def by_branch_and_cut(model: Model, seed: int, until: float, is_brief: bool) -> None:
@@ -99,7 +98,7 @@ class _Proof:
         """SCIP's model without an objective, and its variables for the sites and the clients."""
         instance = self.model.instance
         run = self.model.run
-        is_sparse = instance.links_per_site <= _MOST_LINKS_FOR_TREE
+        is_sparse = instance.links_per_site <= run.parameters.branch_and_cut.budget_links
         _, matrix, most, least = formulation(self.model, is_sparse)
         with new_model(instance.sites, self.seed) as scip:
             scip.setParams(BRIEF_LIMITS if self.is_brief else {})

@@ -24,6 +24,7 @@ _FLOW_UNITS = 1000  # of a whole client
 _MOST_SIZE_FOR_FLOWS = 20_000
 _MOST_CUTS = 300
 _NEARLY = 0.7, 0.99
+_ROUNDING = 1e-12
 
 
 class Capacity(Constraint):
@@ -93,9 +94,8 @@ class Capacity(Constraint):
     def first_bounds(self) -> Array:
         """By component: seats for all, bought at the best rates, in fractions if need be."""
         problem = self.problem
-        seats = (
-            np.minimum(self.room, self.neighbours_among(self.is_client).sum(axis=1)) + self.is_client
-        ) * self.allowed
+        clients_beside = self.neighbours_among(self.is_client).sum(axis=1)
+        seats = (np.minimum(self.room, clients_beside) + self.is_client) * self.allowed
         lacking = np.bincount(problem.component, self.is_client - seats * problem.forced)
         sites = np.flatnonzero((seats > 0) & ~problem.forced)
         sites = sites[np.lexsort((problem.cost[sites] / seats[sites], problem.component[sites]))]
@@ -103,16 +103,14 @@ class Capacity(Constraint):
         before = np.cumsum(seats[sites]) - seats[sites]
         before -= before[np.searchsorted(component, component)]
         bought = np.clip((lacking[component] - before) / seats[sites], 0, 1) * problem.cost[sites]
-        return problem.cost_by_component(problem.forced) + np.bincount(component, bought, problem.components) * (
-            1 - 1e-12
-        )
+        further = np.bincount(component, bought, problem.components)
+        return problem.cost_by_component(problem.forced) + further * (1 - _ROUNDING)
 
     def violated_cuts(self, chosen: Array) -> Iterator[Cut]:
         """Hall's. If only its options fail a set, it needs some further relay."""
         if not self.holds(chosen):
-            yield from list(self._hall_cuts(self._crowds(chosen + 0.0))) or [
-                Cut(np.flatnonzero(self.allowed & ~chosen))
-            ]
+            cuts = list(self._hall_cuts(self._crowds(chosen + 0.0)))
+            yield from cuts or [Cut(np.flatnonzero(self.allowed & ~chosen))]
 
     def fractional_cuts(self, values: Array, rng: np.random.Generator) -> Iterator[Cut]:
         """Hall's. A set that only just has its seats may still lack whole relays."""

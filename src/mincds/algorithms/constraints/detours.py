@@ -68,9 +68,8 @@ def are_joined(
     side = 0
     while True:
         if not sides_joined >> side & 1:
-            outcome = _fan(
-                relays, detours, other if side else one, one if side else other, bottleneck, paths, allowance
-            )
+            start, end = (other, one) if side else (one, other)
+            outcome = _fan(relays, detours, start, end, bottleneck, paths, allowance)
             if outcome == BLOCKED:
                 return BLOCKED
             is_likely = outcome == ALL_BUT_ONE and detours.is_optimistic and allowance == _OPTIMISTIC_WORK

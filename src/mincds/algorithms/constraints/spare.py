@@ -169,7 +169,8 @@ def keeps_paths(relays: Relays, ends: Ends, gone: int, size: int, most_work: int
 def _judge_pairs(relays: Relays, ends: Ends, gone: int, size: int, most_work: int) -> int:
     """The listed ends begin with the relays. One of the first few survives any failure, so all go through those."""
     verdict = SPARE
-    for first in range(ends.paths if relays.degree[gone] >= ends.paths else size):
+    hubs = ends.paths if relays.degree[gone] >= ends.paths else size
+    for first in range(hubs):
         one = ends.listed[first]
         for other in ends.listed[first + 1 : size]:
             if holds(relays.graph, one, other):

@@ -69,7 +69,7 @@ class DeliveryAnnealer(Searcher):
         """Moves for as long as the sweeps take."""
         knobs = self.knobs
         self._until += piece.sweeps * self._work_per_sweep
-        heat = knobs.hot * (knobs.cold / knobs.hot) ** piece.progress
+        heat = piece.between(knobs.hot, knobs.cold)
         step = min(knobs.rate_step / len(self.walk.spending.sites), _MOST_RATE_STEP)
         _anneal(self.walk, heat, knobs.swap_share, step, self._until)
 

@@ -12,15 +12,11 @@ from mincds.algorithms.bounds.cuts import Cut
 from mincds.algorithms.bounds.separators import SeparatorFinder
 from mincds.algorithms.exact.joining import joining_cuts
 from mincds.algorithms.exact.program import Program
-from mincds.algorithms.instance import Instance
 from mincds.algorithms.model import Model
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
-_MOST_CUTS_PER_ROUND = 40
-_SITES_PER_EXTRA_CUT = 10
 _ROOTS_TRIED = 3
-_DEEPEST_SEPARATION = 3  # Further down, more nodes are worth more than fractional separators.
 # Room added to every arc. Cuts that are violated even so are narrow, and raise the bound in far fewer rounds.
 _CREEPS = (0.06, 0.02, 0.005, 0.0002)
 _ENOUGH_CUTS = 4
@@ -44,9 +40,10 @@ def _guarded(result_on_failure: int | None) -> Callable[[Callable[..., Any]], Ca
     return decorate
 
 
-def _most_violated(cuts: list[Cut], values: Array, instance: Instance) -> list[Cut]:
+def _most_violated(cuts: list[Cut], values: Array, part: Model) -> list[Cut]:
+    knobs = part.parameters.branch_and_cut
     cuts.sort(key=lambda cut: -cut.shortfall(values) / np.sqrt(len(cut.sites) or 1))
-    return cuts[: _MOST_CUTS_PER_ROUND + instance.sites // _SITES_PER_EXTRA_CUT]
+    return cuts[: knobs.cuts_per_round + part.instance.sites // knobs.sites_per_cut]
 
 
 class LazyCuts(Conshdlr):
@@ -182,7 +179,7 @@ class BackboneCuts(LazyCuts):
 
     def fractional_cuts(self) -> list[Cut]:
         """Those of the tree's arcs at any depth; separators and those of the constraints near the root."""
-        is_shallow = self.model.getDepth() <= _DEEPEST_SEPARATION
+        is_shallow = self.model.getDepth() <= self.part.parameters.branch_and_cut.deepest_separation
         cuts = []
         if self.cut_finder is not None:
             cuts = [Cut(cut.sites + self.instance.sites) for cut in self._arc_cuts(self.cut_finder)]
@@ -190,7 +187,7 @@ class BackboneCuts(LazyCuts):
             cuts = self._separators()
         if is_shallow and self.constraints is not None:
             values = self.values(None)
-            cuts += _most_violated(self.constraints.fractional_cuts(values, self.rng), values, self.instance)
+            cuts += _most_violated(self.constraints.fractional_cuts(values, self.rng), values, self.part)
         return cuts
 
     def _arc_cuts(self, finder: CutFinder) -> list[Cut]:
@@ -200,15 +197,17 @@ class BackboneCuts(LazyCuts):
             cuts = finder.violated(values + creep, self.rng)
             if len(cuts) >= _ENOUGH_CUTS:
                 break
-        return _most_violated(list(map(Cut, cuts)), values, self.instance)
+        return _most_violated(list(map(Cut, cuts)), values, self.part)
 
     def _separators(self) -> list[Cut]:
         values = self.values(None)
         # No separator that holds the root is found. With a root at 1 none of those is violated; else try others.
-        for _attempt in range(1 if values.max() > 0.99 else _ROOTS_TRIED):
+        for _ in range(_ROOTS_TRIED):
             preference = (values > 0.99) + values * self.rng.uniform(0.5, 1, len(values))
             if separators := self.finder.violated(values, preference):
-                return _most_violated(list(map(Cut, separators)), values, self.instance)
+                return _most_violated(list(map(Cut, separators)), values, self.part)
+            if values.max() > 0.99:
+                break
         return []
 
 

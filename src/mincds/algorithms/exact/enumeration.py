@@ -25,15 +25,9 @@ from mincds.algorithms.model import Model
 from mincds.kernels.lists import as_matrix
 from mincds.model.graph import Array
 
-# Beyond these, even the first useful size takes too long.
-_MOST_RELAYS = 16
-_MOST_SITES = 2500
 # A model of its time, which gives one result for a seed.
 _SECONDS_PER_WORD = 1e-9
 _SLICE_WORDS = 10_000_000
-# Without a clock; and of the time for proofs, so that SCIP still gets some.
-_BRIEF_SECONDS = 1.5
-_SHARE = 0.6
 # Less work than this says nothing of how it grows with the size.
 _LEAST_TELLING_WORDS = 100_000
 _LEAST_GROWTH = 8
@@ -54,16 +48,17 @@ def by_enumeration(part: Model, seed: int, until: float, is_brief: bool) -> None
     """Suits a component without constraints whose open sites all cost the same."""
     run = part.run
     instance = part.instance
+    knobs = part.parameters.enumeration
     costs = np.unique(instance.cost[~instance.fixed])
-    if part.constraints or len(costs) != 1 or costs[0] == 0 or instance.sites > _MOST_SITES:
+    if part.constraints or len(costs) != 1 or costs[0] == 0 or instance.sites > knobs.most_sites:
         return
-    if np.count_nonzero(part.incumbent & ~instance.fixed) > _MOST_RELAYS:
+    if np.count_nonzero(part.incumbent & ~instance.fixed) > knobs.most_relays:
         return
-    seconds = _BRIEF_SECONDS if is_brief else _SHARE * (until - run.seconds)
-    subsets = _subsets_of(instance)
+    seconds = knobs.brief_seconds if is_brief else knobs.time_share * (until - run.seconds)
+    subsets = _subsets_of(instance, knobs.most_relays)
     effort = _Effort()
     fixed_cost = instance.cost_of(instance.fixed)
-    for size in range(_MOST_RELAYS):
+    for size in range(knobs.most_relays):
         first_useful = math.ceil((run.bounds[part.parts[0]] - fixed_cost) / costs[0] - 1e-6)
         if part.is_settled or effort.seconds_for(1 + max(first_useful - size, 0)) > seconds:
             return
@@ -80,10 +75,10 @@ def by_enumeration(part: Model, seed: int, until: float, is_brief: bool) -> None
         seconds -= _SECONDS_PER_WORD * effort.last
 
 
-def _subsets_of(instance: Instance) -> Subsets:
+def _subsets_of(instance: Instance, most_relays: int) -> Subsets:
     needs = _narrowest(first_cuts(instance).matrix.toarray() > 0)
     links = as_matrix(instance.links, instance.sites).toarray() > 0
-    return new_subsets(as_bits(links), as_bits(needs.T), as_bits(needs), as_bits(instance.fixed[None])[0], _MOST_RELAYS)
+    return new_subsets(as_bits(links), as_bits(needs.T), as_bits(needs), as_bits(instance.fixed[None])[0], most_relays)
 
 
 def _narrowest(sets: Array) -> Array:

@@ -5,14 +5,11 @@ from typing import NamedTuple
 
 from mincds.algorithms.bounds.ascent import Ascent
 from mincds.algorithms.bounds.tree.relaxation import TreeRelaxation
-from mincds.algorithms.instance import Instance
+from mincds.algorithms.model import Model
 from mincds.algorithms.precision import grain_of
 from mincds.kernels.lists import Lists, concatenated
 from mincds.model.graph import Array
 
-_ROUNDS = 30
-_ROUNDS_BEFORE_ISLANDS = 12
-_ISLANDS_EVERY = 4
 _ASCENT_PASSES = 300
 _ASCENT_ENTRIES_PER_ITEM = 5
 _MARGIN = 1e-9  # of the incumbent's cost, for rounding
@@ -26,20 +23,23 @@ class Presolved(NamedTuple):
     sets: Lists  # The tree leaves each of them.
 
 
-def presolve(instance: Instance, incumbent: Array, terminals: Lists, may_go_on: Callable[[], bool]) -> Presolved:
+def presolve(part: Model, may_go_on: Callable[[], bool]) -> Presolved:
     """Solves the tree's LP roughly, to rule out sites and arcs and to find the first cuts."""
-    relaxation = TreeRelaxation(instance, incumbent, terminals)
+    instance = part.instance
+    incumbent = part.incumbent
+    knobs = part.parameters.branch_and_cut
+    relaxation = TreeRelaxation(instance, incumbent, part.terminals, part.parameters.tree_lp)
     cost = instance.open_cost
-    for number in range(_ROUNDS):
+    for number in range(knobs.presolve_rounds):
         if not may_go_on():
             break
-        if number >= _ROUNDS_BEFORE_ISLANDS and number % _ISLANDS_EVERY == 0:
+        if number >= knobs.rounds_before_islands and number % knobs.islands_every == 0:
             relaxation.add_cuts()
         relaxation.improve(may_go_on)
     to_beat = float(cost[incumbent].sum())
     room = to_beat * (1 + _MARGIN) - grain_of(cost).divisor - relaxation.total()
     by_site, by_arc = relaxation.surcharges()
-    ascent = Ascent(instance, _ASCENT_ENTRIES_PER_ITEM * instance.volume)
+    ascent = Ascent(instance, _ASCENT_ENTRIES_PER_ITEM * instance.volume, part.parameters.ascents)
     while ascent.advance(_ASCENT_PASSES * instance.volume) and may_go_on():
         pass
     sets = concatenated(relaxation.priced_terminals(), ascent.sets())

@@ -9,13 +9,6 @@ from mincds.algorithms.instance import SPARSE_LINKS
 from mincds.algorithms.model import Model
 from mincds.model.graph import Array
 
-_PRESOLVE_SHARE = 0.1  # of the time; the first rounds of the LP rule out most
-_GEOMETRIC_LINKS = 9  # per site: up to here, a geometric graph's model has a tree too
-_OPTIONAL_LINKS = 100  # and with optional sites up to here. Beyond, its arcs take gigabytes and seldom bind.
-# A small one of those is first tried without the tree, which often settles it sooner.
-_MOST_SITES_FOR_TRIAL = 130
-_TRIAL_SHARE = 0.3
-_TRIAL = {"limits/nodes": 15_000}
 # A brief attempt is limited by counts and not by the clock, so that it gives one result for a seed.
 # Few pivots, nodes and rounds of cuts, and a branching rule that solves no LPs of its own.
 BRIEF_LIMITS = {
@@ -30,27 +23,37 @@ BRIEF_LIMITS = {
 def by_branch_and_cut(part: Model, seed: int, until: float, is_brief: bool) -> None:
     """Runs SCIP on one component. The arcs of a tree make its LP far stronger, but slower with every link."""
     if is_brief:
-        return attempt(part, False, seed, until, BRIEF_LIMITS)
+        attempt(part, has_tree=False, seed=seed, until=until, limits=BRIEF_LIMITS)
+        return
     run = part.run
     instance = part.instance
-    is_sparse = instance.links_per_site <= SPARSE_LINKS
-    # Without the tree, optional sites have only weak cuts. With failures, separators ask for more than the tree does.
-    most_links = _OPTIONAL_LINKS if not instance.serves_all else _GEOMETRIC_LINKS if instance.is_geometric else 0
-    has_tree = is_sparse or instance.links_per_site <= most_links
-    has_tree = has_tree and not run.problem.failures
+    knobs = part.parameters.branch_and_cut
+    has_tree = _suits_a_tree(part)
     presolved = _presolved(part, until)
-    if has_tree and instance.serves_all and not is_sparse and instance.sites <= _MOST_SITES_FOR_TRIAL:
-        attempt(part, False, seed, run.seconds + _TRIAL_SHARE * (until - run.seconds), _TRIAL, presolved)
+    is_sparse = instance.links_per_site <= SPARSE_LINKS
+    if has_tree and instance.serves_all and not is_sparse and instance.sites <= knobs.trial_sites:
+        end = run.seconds + knobs.trial_share * (until - run.seconds)
+        limits = {"limits/nodes": knobs.trial_nodes}
+        attempt(part, has_tree=False, seed=seed, until=end, limits=limits, presolved=presolved)
     if not (part.is_settled or run.should_stop):
-        attempt(part, has_tree, seed, until, None, presolved)
-    return None
+        attempt(part, has_tree=has_tree, seed=seed, until=until, presolved=presolved)
+
+
+def _suits_a_tree(part: Model) -> bool:
+    instance = part.instance
+    knobs = part.parameters.branch_and_cut
+    if part.run.problem.failures:  # Separators then ask for more than the tree does.
+        return False
+    if not instance.serves_all:  # Without the tree, optional sites have only weak cuts.
+        return instance.links_per_site <= knobs.optional_links
+    return instance.links_per_site <= (knobs.geometric_links if instance.is_geometric else SPARSE_LINKS)
 
 
 def _presolved(part: Model, until: float) -> Presolved:
     """What cannot beat one incumbent cannot beat a cheaper one, so this holds for later attempts too."""
     run = part.run
-    until = part.run.seconds + _PRESOLVE_SHARE * (until - part.run.seconds)
-    return presolve(part.instance, part.incumbent, part.terminals, lambda: run.seconds < until and not run.should_stop)
+    until = run.seconds + part.parameters.branch_and_cut.presolve_share * (until - run.seconds)
+    return presolve(part, lambda: run.seconds < until and not run.should_stop)
 
 
 def attempt(

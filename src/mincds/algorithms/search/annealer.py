@@ -41,7 +41,7 @@ def cooling_at(piece: Slice, knobs: Annealing) -> Cooling:
     rise = min(max(knobs.rise / math.sqrt(sweeps), knobs.least_rise), knobs.most_rise)
     decay = min(max(knobs.decay / sweeps, knobs.least_decay), knobs.most_decay)
     return Cooling(
-        temperature=UNIT * knobs.hot * (knobs.cold / knobs.hot) ** progress,
+        temperature=UNIT * piece.between(knobs.hot, knobs.cold),
         rise=rise * knobs.endgame_rise**endgame,
         decay=0.0 if endgame else decay * (1 - progress),
         least_penalty=knobs.least_penalty,

@@ -11,14 +11,10 @@ from mincds.kernels.lists import NONE
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
-# Up to 16 relays are cut out, and prices may double: enough to grow back otherwise.
-_LARGEST_CUT_BITS = 4
-_BLUR = 1.0
 # A model of its time.
 _SECONDS_PER_REBUILD = 1e-3
 _SECONDS_PER_CHECK = 3e-4
 _SECONDS_PER_ITEM = 1e-8
-_NEAR_HOPS = 3  # Where each relay takes a whole check, only those this near a change are pruned.
 
 
 class ConstrainedSearcher(Searcher):
@@ -85,18 +81,20 @@ class RuinAndRecreate(ConstrainedSearcher):
         constraints = self.constraints
         problem = self.problem
         rng = self.rng
+        knobs = self.parameters.rebuilds
         centre = rng.choice(np.flatnonzero(self.best & ~problem.forced))
         kept = self.best.copy()
         nearest_first = breadth_first(problem.graph, self.best, np.array([centre])).order
-        kept[nearest_first[: 1 + rng.integers(2 ** rng.integers(_LARGEST_CUT_BITS + 1))]] = False
-        price = constraints.price * rng.uniform(1, 1 + _BLUR, problem.size)
-        price[centre] *= 1 + _BLUR
+        count = 1 + rng.integers(2 ** rng.integers(knobs.cut_sizes))
+        kept[nearest_first[:count]] = False
+        price = constraints.price * rng.uniform(1, 1 + knobs.blur, problem.size)
+        price[centre] *= 1 + knobs.blur
         repaired = constraints.repaired(kept, price)
         is_near = None
         if constraints.need_whole_checks and problem.optional is None:
             changed = np.flatnonzero((repaired & ~kept) | (self.best & ~repaired))
-            is_near = hop_counts(problem.graph, repaired, changed) <= _NEAR_HOPS
-        return constraints.pruned(repaired, price * np.where(kept, 1 + _BLUR, 1), among=is_near)
+            is_near = hop_counts(problem.graph, repaired, changed) <= knobs.near_hops
+        return constraints.pruned(repaired, price * np.where(kept, 1 + knobs.blur, 1), among=is_near)
 
     def solutions(self) -> list[Array]:
         """The cheapest set so far."""

@@ -93,7 +93,8 @@ def _weighting_for(model: Model, start: Array) -> Weighting:
         return Weighting(knobs.large_rise, knobs.large_fading, 1)
     if instance.clients_per_site < model.parameters.annealing.dense_cover:
         return Weighting(knobs.sparse_rise, knobs.sparse_fading, knobs.sparse_tries)
-    return Weighting(knobs.dense_rise, knobs.dense_fading, knobs.tiny_tries if size <= knobs.tiny_set else 1)
+    # In a dense random graph no client is harder than another, and penalties would only add noise.
+    return Weighting(rise=0.0, fading=0.0, tries=knobs.tiny_tries if size <= knobs.tiny_set else 1)
 
 
 @kernel

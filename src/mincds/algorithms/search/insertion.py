@@ -17,7 +17,6 @@ from mincds.kernels.rng import below, exponential
 from mincds.kernels.seats import WORK as SEAT_WORK
 from mincds.model.graph import Array
 
-_PATH_WORK = 768  # links looked at for a way round a relay
 # A model of its time.
 _SECONDS_PER_LINK = 4e-9
 _SECONDS_PER_VISIT = 1.5e-7
@@ -32,6 +31,7 @@ class _Insertions(NamedTuple):
     is_near: Array
     dropped: Array
     visits: Array  # so far
+    path_work: int
     rng: Array
 
 
@@ -51,6 +51,7 @@ class Inserter(ConstrainedSearcher):
             is_near=np.zeros(problem.size, bool),
             dropped=np.zeros(problem.size, np.int32),
             visits=np.zeros(1, np.int64),
+            path_work=self.parameters.insertions.path_work,
             rng=rng,
         )
         stretch = stretch_for(model.instance)
@@ -77,7 +78,7 @@ class Inserter(ConstrainedSearcher):
         knobs = self.parameters.insertions
         self._until += piece.sweeps * self._seconds_per_sweep
         if len(self.state.sites):
-            _insert(self.state, knobs.hot * (knobs.cold / knobs.hot) ** piece.progress, self._until)
+            _insert(self.state, piece.between(knobs.hot, knobs.cold), self._until)
 
     def solutions(self) -> list[Array]:
         """The present set, pruned."""
@@ -114,14 +115,14 @@ def _try_site(state: _Insertions, site: int, least_saving: float) -> None:
     saving = 0.0
     dropped = 0
     for relay in state.near[:count]:
-        if verdict_on(test, relay, DROP, _PATH_WORK) == SPARE:
+        if verdict_on(test, relay, DROP, state.path_work) == SPARE:
             saving += state.price[relay]
             state.dropped[dropped] = relay
             dropped += 1
     if saving < least_saving:
         for relay in state.dropped[:dropped]:
             enter(test, relay)
-        verdict_on(test, site, DROP_UNCHECKED, _PATH_WORK)
+        verdict_on(test, site, DROP_UNCHECKED, state.path_work)
 
 
 @helper

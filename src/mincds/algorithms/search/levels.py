@@ -21,11 +21,7 @@ from mincds.kernels.lists import NONE, Lists, row, row_of_each_item
 from mincds.kernels.rng import random_bits
 from mincds.model.graph import Array
 
-# After this share of a round, penalties rise ten times as fast.
-_ENDGAME = 0.9
-_LONG_ROUND = 2000
 _SWEEPS = 2  # for one of plain annealing, which takes about as long
-_FADING = 1e-4  # of a penalty that is met, in each sweep. At ten times this, large sets never become valid.
 _HOPELESS = 20  # temperatures
 
 
@@ -89,13 +85,15 @@ class LevelAnnealer(ConstrainedSearcher):
     def advance(self, piece: Slice) -> None:
         """Sweeps. A short round must end colder and learn faster, or it leaves too much to the repair."""
         knobs = self.parameters.levels
-        haste = max(1.0, (_LONG_ROUND / piece.length) ** 0.25)
-        temperature = knobs.hot * (knobs.cold / knobs.hot) ** piece.progress / haste
+        haste = max(1.0, (knobs.long_round / piece.length) ** 0.25)
+        temperature = piece.between(knobs.hot, knobs.cold) / haste
         rise = knobs.rise * haste
+        if piece.progress > 1 - knobs.endgame_share:
+            rise *= knobs.endgame_rise
         self.state.asked[:] = steered(
             self.state.price, self.lp_values, self.parameters.annealing.steering * (1 - piece.progress)
         )
-        sweep(self.state, temperature, rise * (10 if piece.progress > _ENDGAME else 1), _SWEEPS * piece.sweeps)
+        sweep(self.state, temperature, rise, knobs.fading, _SWEEPS * piece.sweeps)
 
     def solutions(self) -> list[Array]:
         """The present set and the cheapest, repaired."""
@@ -103,7 +101,7 @@ class LevelAnnealer(ConstrainedSearcher):
 
 
 @kernel
-def sweep(state: Levels, temperature: float, rise: float, sweeps: int) -> None:
+def sweep(state: Levels, temperature: float, rise: float, fading: float, sweeps: int) -> None:
     """Draws each site's level anew so many times, and adjusts the penalties after each pass."""
     for _ in range(sweeps):
         for site in state.sites:
@@ -112,7 +110,7 @@ def sweep(state: Levels, temperature: float, rise: float, sweeps: int) -> None:
         unmet = 0
         for vertex in range(len(state.level)):
             is_unmet = state.lower[vertex] == 0 and _is_bound(state, vertex)
-            state.penalty[vertex] += rise if is_unmet else -_FADING * state.penalty[vertex]
+            state.penalty[vertex] += rise if is_unmet else -fading * state.penalty[vertex]
             price = price + state.price[vertex] * (state.level[vertex] < state.limit)
             unmet = unmet + is_unmet
         if unmet == 0 and price < state.best_price[0]:

@@ -72,6 +72,10 @@ class Slice(NamedTuple):
     progress: float  # through the round, once this slice is done
     length: float  # the sweeps that the round is expected to have
 
+    def between(self, hot: float, cold: float) -> float:
+        """Its temperature, if that falls geometrically through the round."""
+        return hot * (cold / hot) ** self.progress
+
 
 @dataclass
 class Pace:

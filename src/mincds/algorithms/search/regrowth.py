@@ -13,6 +13,7 @@ from mincds.algorithms.construct.branching import empty_tree, grow
 from mincds.algorithms.construct.dead_ends import Tree, set_member, strip
 from mincds.algorithms.instance import Instance
 from mincds.algorithms.model import Model
+from mincds.algorithms.parameters import Regrowth
 from mincds.algorithms.reductions import merged_numbering
 from mincds.algorithms.search.annealer import cooling_at
 from mincds.algorithms.search.pace import REGIONAL_SLICE_SECONDS, SLICE_SECONDS, Slice
@@ -25,8 +26,7 @@ from mincds.kernels.rng import below, exponential, random_bits
 from mincds.kernels.traversal import breadth_first
 from mincds.model.graph import Array
 
-_LARGEST_CUT_BITS = 7  # It cuts out up to 2 ** (bits - 1) members,
-_BLUR = 2.0  # and blurs the costs by up to this share.
+_CURRENT, _BEST = range(2)
 
 
 class _State(NamedTuple):
@@ -40,6 +40,8 @@ class _State(NamedTuple):
     cost: Array
     listed: Array
     seeds: Array  # by component
+    cut_sizes: int
+    blur: float
     rng: Array
 
 
@@ -49,8 +51,8 @@ class Regrower(Searcher):
     def __init__(self, model: Model, start: Array, rng: Array) -> None:
         self.instance = model.instance
         self.price = prices_of(model.instance, start)
-        self.state = _new_state(self.instance, start, self.price, rng)
         self.knobs = model.parameters.regrowth
+        self.state = _new_state(self.instance, start, self.price, rng, self.knobs)
         self.annealing = model.parameters.annealing
         self._reported_price = self.price[:-1][start].sum()
         self.has_windows = self.instance.sites > 2 * self.knobs.window_sites
@@ -86,31 +88,42 @@ class Regrower(Searcher):
         window = held.renamed(new_site, count_items(held.covers, held.fixed, held.clients) == 0)
         kept = new_site != NONE
         price, start = (np.bincount(new_site[kept], one[kept]) for one in (self.price[:-1], state.current))
-        inner = _new_state(window, start > 0, np.append(price, 0).astype(np.int64), state.rng)
+        inner = _new_state(window, start > 0, np.append(price, 0).astype(np.int64), state.rng, self.knobs)
         _regrow(inner, temperature, self.knobs.per_window)
         state.current[kept] = inner.best[new_site[kept]]
-        state.totals[0] = inner.totals[1]
-        if inner.totals[0] == inner.totals[1]:  # An equal tree is taken too, so that the next window differs.
+        state.totals[_CURRENT] = inner.totals[_BEST]
+        # An equal tree is taken too, so that the next window differs.
+        if inner.totals[_CURRENT] == inner.totals[_BEST]:
             state.current[kept] = inner.current[new_site[kept]]
         state.best[:] = state.current
-        state.totals[1] = state.totals[0]
+        state.totals[_BEST] = state.totals[_CURRENT]
 
     def has_improved(self) -> bool:
         """Whether it has passed a cheaper tree."""
-        return bool(self.state.totals[1] < self._reported_price)
+        return bool(self.state.totals[_BEST] < self._reported_price)
 
     def solutions(self) -> list[Array]:
         """The present tree, and the cheapest."""
-        self._reported_price = self.state.totals[1]
+        self._reported_price = self.state.totals[_BEST]
         return [self.instance.pruned(chosen) for chosen in (self.state.current, self.state.best)]
 
 
-def _new_state(instance: Instance, start: Array, price: Array, rng: Array) -> _State:
+def _new_state(instance: Instance, start: Array, price: Array, rng: Array, knobs: Regrowth) -> _State:
     labels, component = np.unique(instance.component, return_inverse=True)
-    sets = start.copy(), start.copy(), np.full(2, price[:-1][start].sum())
-    scratch = np.zeros(instance.sites), np.zeros(instance.sites + 1, np.int32), np.zeros(len(labels), np.int32)
     return _State(
-        empty_tree(instance, instance.fixed), new_frontier(instance.sites), price, component, *sets, *scratch, rng
+        tree=empty_tree(instance, instance.fixed),
+        frontier=new_frontier(instance.sites),
+        price=price,
+        component=component,
+        current=start.copy(),
+        best=start.copy(),
+        totals=np.full(2, price[:-1][start].sum()),
+        cost=np.zeros(instance.sites),
+        listed=np.zeros(instance.sites + 1, np.int32),
+        seeds=np.zeros(len(labels), np.int32),
+        cut_sizes=knobs.cut_sizes,
+        blur=knobs.blur,
+        rng=rng,
     )
 
 
@@ -118,17 +131,16 @@ def _new_state(instance: Instance, start: Array, price: Array, rng: Array) -> _S
 def _regrow(state: _State, temperature: float, steps: int) -> None:
     for _ in range(steps):
         members = _restore(state)
-        _cut_out(
-            state,
-            state.listed[below(state.rng, members)],
-            1 + below(state.rng, 1 << below(state.rng, _LARGEST_CUT_BITS)),
-        )
+        centre = state.listed[below(state.rng, members)]
+        largest = 1 << below(state.rng, state.cut_sizes)
+        _cut_out(state, centre, 1 + below(state.rng, largest))
         _blur_costs_and_clear(state)
         grow(state.tree, state.frontier, state.cost, state.seeds, len(state.seeds))
         total = _stripped_price(state)
-        if total <= state.totals[0] + temperature * exponential(state.rng):
-            is_best = total < state.totals[1]
-            state.totals[0], state.totals[1] = total, min(total, state.totals[1])
+        if total <= state.totals[_CURRENT] + temperature * exponential(state.rng):
+            is_best = total < state.totals[_BEST]
+            state.totals[_CURRENT] = total
+            state.totals[_BEST] = min(total, state.totals[_BEST])
             for site in range(len(state.cost)):
                 state.current[site] = state.tree.member[site]
                 state.best[site] = state.tree.member[site] if is_best else state.best[site]
@@ -174,7 +186,7 @@ def _cut_out(state: _State, centre: int, size: int) -> None:
 
 @helper
 def _blur_costs_and_clear(state: _State) -> None:
-    blur = _BLUR / (1 << below(state.rng, 4)) / (1 << 16)
+    blur = state.blur / (1 << below(state.rng, 4)) / (1 << 16)
     for site in range(len(state.cost)):
         if state.tree.member[site]:
             state.cost[site] = 0

@@ -19,9 +19,6 @@ from mincds.algorithms.search.state import UNIT
 from mincds.kernels.lists import count_items, row_of_each_item
 from mincds.model.graph import Array
 
-# Detours are shorter in a graph with a layout.
-_NEAR_PATH_WORK = 2048
-_FAR_PATH_WORK = 16_384
 _SECONDS_PER_PATH_LINK = 6e-9  # The model of a sweep's time leaves the paths out.
 _STAYS = 1 << 58  # the loss of a relay that may not leave
 
@@ -55,7 +52,7 @@ class SwapAnnealer(ConstrainedSearcher):
             ends=test.ends._replace(is_sure=np.ones(size, bool), listed=np.zeros(size, np.int32), detours=detours),
             depths=test.depths,
             needs=test.needs,
-            path_work=_NEAR_PATH_WORK if problem.failures and has_layout else _FAR_PATH_WORK,
+            path_work=knobs.near_path_work if problem.failures and has_layout else knobs.far_path_work,
             sites=np.flatnonzero(~fixed & ~problem.forbidden),
             price=price,
             asked=price.copy(),
@@ -89,7 +86,7 @@ class SwapAnnealer(ConstrainedSearcher):
             if endgame
             else min(max(knobs.fadings / piece.length, knobs.least_decay), knobs.most_decay) * (1 - piece.progress)
         )
-        temperature = UNIT * knobs.hot * (knobs.cold / knobs.hot) ** piece.progress
+        temperature = UNIT * piece.between(knobs.hot, knobs.cold)
         rise = knobs.rise * annealing.endgame_rise**endgame
         self.state.asked[:] = steered(self.price, self.lp_values, annealing.steering * (1 - piece.progress))
         swap_moves.sweep(self.state, Cooling(temperature, rise, decay, annealing.least_penalty, 0, 0.0), piece.sweeps)

@@ -92,7 +92,7 @@ class Rethreader(ConstrainedSearcher):
     def advance(self, piece: Slice) -> None:
         """Makes as many moves as fit into the time of the sweeps."""
         knobs = self.parameters.threads
-        temperature = knobs.hot * (knobs.cold / knobs.hot) ** piece.progress
+        temperature = piece.between(knobs.hot, knobs.cold)
         _rethread(self.ring, temperature, int(piece.sweeps * self.moves_per_sweep) + 1)
 
     def solutions(self) -> list[Array]:

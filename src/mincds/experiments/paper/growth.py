@@ -59,8 +59,10 @@ def _censored_lines(x: Array, y: Array, is_censored: Array) -> Array:
     design = np.column_stack([np.ones(len(x)), x])
     expected = y
     variance = np.zeros_like(y)
-    for _ in range(_ROUNDS if is_censored.any() else 1):
+    for _ in range(_ROUNDS):
         lines = np.linalg.pinv(design) @ expected.T
+        if not is_censored.any():
+            break
         mean = (design @ lines).T
         spread = np.maximum(np.sqrt(((expected - mean) ** 2 + variance).mean(axis=1, keepdims=True)), _LEAST_SPREAD)
         z = (y - mean) / spread

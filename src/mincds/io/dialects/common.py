@@ -62,7 +62,9 @@ def merge_aliases(draft: Draft, key: str, what: str, context: Context) -> None:
     """Makes each address that a node lists under the key one with that node, unless two nodes claim it."""
     owners: dict[str, set[int]] = {}
     for node, aliases in enumerate(draft.attributes[key]):
-        for alias in aliases if isinstance(aliases, list) else re.findall(r"[\w.:-]+", str(aliases or "")):
+        if not isinstance(aliases, list):
+            aliases = re.findall(r"[\w.:-]+", str(aliases or ""))
+        for alias in aliases:
             owners.setdefault(str(alias).casefold(), set()).add(node)
     into = np.arange(len(draft.names))
     for node, name in enumerate(draft.names):

@@ -60,7 +60,8 @@ def _tokens(text: str, context: Context) -> Iterator[_Token]:
         elif match.lastgroup != "skipped":
             is_name = match.lastgroup == "word" and match[0].lower() not in _KEYWORDS
             yield _Token("name" if is_name else match[0].lower(), match[0], line)
-        place, line = end, line + text.count("\n", place, end)
+        line += text.count("\n", place, end)
+        place = end
     yield _Token("end", "", line)
 
 

@@ -67,12 +67,15 @@ def _add_geometry(features: Features, geometry: dict[str, Any], values: dict[str
         for part in geometry["geometries"]:
             _add_geometry(features, part, values)
     elif kind in ("Point", "MultiPoint"):
-        for position in [geometry["coordinates"]] if kind == "Point" else geometry["coordinates"]:
+        positions = [geometry["coordinates"]] if kind == "Point" else geometry["coordinates"]
+        for position in positions:
             features.add_site(_point(position) if position else NOWHERE, values)
     elif kind in ("LineString", "MultiLineString"):
         parts = [geometry["coordinates"]] if kind == "LineString" else geometry["coordinates"]
         is_cut_at_date_line = len(parts) == 2 and abs(parts[0][-1][0]) == 180
-        for part in [parts[0] + parts[1]] if is_cut_at_date_line else parts:
+        if is_cut_at_date_line:
+            parts = [parts[0] + parts[1]]
+        for part in parts:
             features.add_line(list(map(_point, part)), values)
     else:
         features.others += 1

@@ -79,7 +79,8 @@ def _candidates(key: str, value: Any, parent: Record) -> Iterator[_Candidate]:
     if not holds_lists and (isinstance(value, list) or (are_records and _is_keyed_by_ids(candidate))):
         yield candidate
         return
-    for inner_key, one in value.items() if isinstance(value, dict) else ((key, one) for one in value):
+    entries = value.items() if isinstance(value, dict) else ((key, one) for one in value)
+    for inner_key, one in entries:
         yield from _candidates(plain_word(inner_key), one, value if isinstance(value, dict) else parent)
 
 

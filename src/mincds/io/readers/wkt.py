@@ -45,8 +45,8 @@ def read_shapes(table: Table, column: int, context: Context) -> Draft:
                 features.add_line(part, values)
         features.others += kind not in ("POINT", "LINESTRING")
     draft = features.draft(is_projected=not is_geographic_system(system))
-    for place, heading in enumerate(header.cells if site_rows else ()):
-        if role := FLAG_HEADINGS.get(plain_word(heading)):
+    for place, heading in enumerate(header.cells):
+        if site_rows and (role := FLAG_HEADINGS.get(plain_word(heading))):
             draft.add_role(role, flags_in(site_rows, place, role, context))
     return draft
 

@@ -100,7 +100,7 @@ def _scanned(
         return None
     draft = Draft(table.format, *scanned)
     keys = list(wanted)
-    for first, second in zip(keys[::2], [*keys[1::2], keys[-1]] if keys else (), strict=False):
+    for first, second in zip(keys[::2], keys[1::2] + keys[-1:], strict=False):
         cells = scan_pairs(text, start, shape._replace(source=wanted[first], target=wanted[second], allows_empty=True))
         if cells is None:
             return None

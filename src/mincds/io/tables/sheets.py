@@ -58,7 +58,8 @@ def _sheet_rows(data: bytes, has_formulas: bool, context: Context) -> list[Row]:
         raise context.error(f"there is no sheet {quoted(context.sheet)}; the sheets are: {listed(titles)}")
     formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
     shown = [sheet.title for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-    for title in shown if context.sheet is None else [context.sheet]:
+    wanted = shown if context.sheet is None else [context.sheet]
+    for title in wanted:
         rows = list(rows_of(_values(workbook[title], formulas and formulas[title])))
         if any(len(row.cells) > 1 for row in rows):
             if len(titles) > 1 and context.sheet is None:

@@ -68,7 +68,8 @@ def _polygons(box: "Box", mask: Array) -> list[Any]:
     import shapely
 
     edges = np.diff(np.pad(mask, ((0, 0), (1, 1))).astype(int), axis=1)
-    (row, first), (_, end) = np.nonzero(edges > 0), np.nonzero(edges < 0)
+    row, first = np.nonzero(edges > 0)
+    _, end = np.nonzero(edges < 0)
     merged = shapely.union_all(shapely.box(first, row, end, row + 1)).simplify(0)
     scale = np.array([box.east - box.west, box.south - box.north]) / mask.shape[::-1]
     return list(shapely.get_parts(shapely.transform(merged, lambda cells: cells * scale + [box.west, box.north])))

@@ -38,7 +38,8 @@ def _csv_lines(plan: Plan, result: Result) -> Iterator[str]:
     graph = plan.graph
     names = distinct_texts(plan.graph.names)
     columns: dict[str, Any] = {"vertex": names} | route_columns(plan, result, names)
-    columns["backbone"], forwards = plan.member.astype(int).tolist(), columns.pop("forwards")
+    forwards = columns.pop("forwards")
+    columns["backbone"] = plan.member.astype(int).tolist()
     if graph.positions is not None:
         columns |= position_columns(graph)
         columns["link_length"] = [length and float(f"{length:.7g}") for length in known(link_lengths(plan))]

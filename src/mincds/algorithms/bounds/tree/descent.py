@@ -43,28 +43,32 @@ class Sums(NamedTuple):
     incoming: Array  # by site: the prices of the couplings that lead to it
 
 
+class _Blend(NamedTuple):
+    pull: np.float32  # towards the anchor
+    reflection: np.float32
+
+
 @kernel
-def descend(arcs: WorkingSet, values: Iterate, prices: Iterate, sums: Sums, first: int, last: int, end: int) -> None:
-    """Steps `first` to `last` of a round of `end`. The final one is a plain step, which leaves the prices valid."""
-    for step in range(first, last):
-        pull = np.float32(1 / (step + 2))
-        reflection = np.float32(1)
+def descend(arcs: WorkingSet, values: Iterate, prices: Iterate, sums: Sums, steps: tuple[int, int], end: int) -> None:
+    """A range of the steps of a round of `end`. The final one is a plain step, which leaves the prices valid."""
+    for step in range(steps[0], steps[1]):
+        blend = _Blend(pull=np.float32(1 / (step + 2)), reflection=np.float32(1))
         if step == end - 1:
-            pull = reflection = np.float32(0)
+            blend = _Blend(pull=np.float32(0), reflection=np.float32(0))
         _clear(arcs, prices.now, sums)
         for site in range(len(arcs.cost)):
-            _move_values(arcs, values, prices.now, sums, site, pull, reflection)
+            _move_values(arcs, values, prices.now, sums, site, blend)
         _sum_couplings(arcs, sums)
         for index in range(len(prices.now)):
             moved = prices.now[index] + prices.step[index] * sums.shortfall[index]
             moved = max(moved, np.float32(0)) if index < arcs.first_root else moved
-            _settle(prices, index, moved, pull, reflection)
+            _settle(prices, index, moved, blend)
 
 
 @helper
-def _settle(iterate: Iterate, index: int, moved: np.float32, pull: np.float32, reflection: np.float32) -> None:
-    reflected = moved + reflection * (moved - iterate.now[index])
-    iterate.now[index] = reflected + pull * (iterate.anchor[index] - reflected)
+def _settle(iterate: Iterate, index: int, moved: np.float32, blend: _Blend) -> None:
+    reflected = moved + blend.reflection * (moved - iterate.now[index])
+    iterate.now[index] = reflected + blend.pull * (iterate.anchor[index] - reflected)
 
 
 @helper
@@ -81,9 +85,7 @@ def _clear(arcs: WorkingSet, price: Array, sums: Sums) -> None:
 
 
 @helper
-def _move_values(
-    arcs: WorkingSet, values: Iterate, price: Array, sums: Sums, site: int, pull: np.float32, reflection: np.float32
-) -> None:
+def _move_values(arcs: WorkingSet, values: Iterate, price: Array, sums: Sums, site: int, blend: _Blend) -> None:
     base = arcs.cost[site] + price[arcs.first_cap + site] - sums.incoming[site]
     total = np.float32(0)
     for arc in range(arcs.first_arc[site], arcs.first_arc[site + 1]):
@@ -96,8 +98,9 @@ def _move_values(
         for terminal in row(arcs.earnings, arc):
             slope -= price[terminal]
         moved = min(max(values.now[arc] - values.step[arc] * slope, np.float32(0)), np.float32(1))
-        sums.by_arc[arc] = ahead = moved + moved - values.now[arc]
-        _settle(values, arc, moved, pull, reflection)
+        ahead = moved + moved - values.now[arc]
+        sums.by_arc[arc] = ahead
+        _settle(values, arc, moved, blend)
         if ahead != 0:
             total += ahead
             for terminal in row(arcs.earnings, arc):

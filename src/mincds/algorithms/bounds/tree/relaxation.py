@@ -9,6 +9,7 @@ from mincds.algorithms.bounds.tree.descent import Iterate, Sums, WorkingSet, des
 from mincds.algorithms.bounds.tree.islands import islands
 from mincds.algorithms.bounds.tree.pricing import Arcs, list_earnings, pick_arcs, price_arcs
 from mincds.algorithms.instance import Instance
+from mincds.algorithms.parameters import TreeLp
 from mincds.kernels.lists import (
     NONE,
     Lists,
@@ -24,35 +25,25 @@ from mincds.kernels.lists import (
 )
 from mincds.model.graph import Array
 
-# In a round; at first the working set changes fastest.
-_FIRST_STEPS = 20
-_MOST_STEPS = 100
-_GROWTH = 1.25
-# Of the values' steps against the prices'. Where an arc earns many terminals, each has only a small price.
-_LEAST_BALANCE = 2.0
-_MOST_BALANCE = 15.0
-_LINKS_PER_BALANCE = 5
-_FIRST_SHARE = 0.7  # of the incumbent's cost, spread over the terminals as their first prices
 _ROUNDING = 1e-11  # of the sum of all prices; covers what floating point may have added to the bound
-_SECONDS_PER_SEARCHED_NODE = 150e-9
-_TRICKLE = 0.01
-_ROOM_FOR_ISLANDS = 3
-_FIRST_HORIZON = 40
-_FARTHEST_HORIZON = 400
-_SLICE_ENTRIES = 20_000_000
+_TRICKLE = 0.01  # An arc with a lower value counts as unused.
+_ROOM_FOR_ISLANDS = 3  # entries, for each of the instance
+_SLICE_ENTRIES = 20_000_000  # between two looks at the clock
 # A model of the time taken, so that the bound, like the search, is the same in every run with one budget.
 _SECONDS_PER_ARC = 18e-9
 _SECONDS_PER_ENTRY = 1.2e-9
 _PRICING_SECONDS_PER_ITEM = 30e-9
 _SECONDS_PER_ROUND = 4e-4
+_SECONDS_PER_SEARCHED_NODE = 150e-9
 
 
 class TreeRelaxation:
     """The LP of a directed spanning tree, solved on a working set of arcs."""
 
-    def __init__(self, instance: Instance, incumbent: Array, terminals: Lists) -> None:
+    def __init__(self, instance: Instance, incumbent: Array, terminals: Lists, knobs: TreeLp = TreeLp()) -> None:
         """`terminals` are sets of sites that every solution is known to meet."""
         self.instance = instance
+        self.knobs = knobs
         self.roots = possible_roots(instance)
         self.own_terminals = terminals
         self.terminals = terminals
@@ -63,13 +54,13 @@ class TreeRelaxation:
         self.arcs = Arcs(instance.links, holders, instance.open_cost + 0.0, reverse, *np.zeros((3, len(reverse))))
         paid = instance.open_cost[incumbent & (instance.open_cost > 0)]
         self.unit = float(paid.mean()) if len(paid) else 1.0
-        self.terminal_price = np.full(count, _FIRST_SHARE * paid.sum() / count)
+        self.terminal_price = np.full(count, knobs.first_share * paid.sum() / count)
         self.cap_price = np.zeros(sites)
         self.root_value = np.zeros(len(self.roots))
         self.components, self.root_component = np.unique(instance.component[self.roots], return_inverse=True)
         self.root_price = np.zeros(len(self.components))
-        self.steps = _FIRST_STEPS
-        self.horizon = _FIRST_HORIZON
+        self.steps = knobs.first_steps
+        self.horizon = knobs.first_horizon
         self.round_seconds = 0.0
         self._tails = row_of_each_item(instance.links)
         self._price()
@@ -128,18 +119,24 @@ class TreeRelaxation:
         order = np.argsort(np.concatenate([self._tails[picked], self.roots]), kind="stable")
         working, tails = self._working_set(picked, order)
         values, prices = self._iterates(working, tails, picked, order)
-        sums = Sums(*(np.zeros(size, np.float32) for size in (len(prices.now), len(tails), *[len(self.least)] * 2)))
+        sums = Sums(
+            shortfall=np.zeros(len(prices.now), np.float32),
+            by_arc=np.zeros(len(tails), np.float32),
+            by_site=np.zeros(self.instance.sites, np.float32),
+            incoming=np.zeros(self.instance.sites, np.float32),
+        )
         entries = len(working.earnings.items) + len(tails)
-        for first in range(0, self.steps, at_once := max(1, _SLICE_ENTRIES // (entries + len(prices.now)))):
+        at_once = max(1, _SLICE_ENTRIES // (entries + len(prices.now)))
+        for first in range(0, self.steps, at_once):
             if not may_go_on():
                 return
-            descend(working, values, prices, sums, first, min(first + at_once, self.steps), self.steps)
+            descend(working, values, prices, sums, (first, min(first + at_once, self.steps)), self.steps)
         self._keep(working, values.now, prices.now.astype(float) * self.unit, picked, inverse(order, len(order)))
         step_seconds = _SECONDS_PER_ARC * (len(tails) + len(self.least) / 2) + _SECONDS_PER_ENTRY * entries
         self.round_seconds = (
             self.steps * step_seconds + _PRICING_SECONDS_PER_ITEM * self.instance.volume + _SECONDS_PER_ROUND
         )
-        self.steps = min(int(self.steps * _GROWTH), _MOST_STEPS)
+        self.steps = self.knobs.after(self.steps)
 
     def add_cuts(self) -> None:
         """Adds islands. Those added earlier go if they have no price, and their room is limited."""
@@ -159,7 +156,7 @@ class TreeRelaxation:
         self.terminal_price = np.pad(self.terminal_price[kept], (0, row_count(found)))
         self.arcs = self.arcs._replace(holders=_holders(self.terminals, instance.sites))
         self.round_seconds += _SECONDS_PER_SEARCHED_NODE * self.horizon * own
-        self.horizon = min(int(self.horizon * _GROWTH), _FARTHEST_HORIZON)
+        self.horizon = min(int(self.horizon * self.knobs.growth), self.knobs.farthest_horizon)
 
     def _working_set(self, picked: Array, order: Array) -> tuple[WorkingSet, Array]:
         """`order` sorts the picked arcs, followed by those to the ground, by site."""
@@ -201,7 +198,8 @@ class TreeRelaxation:
         leaving = np.bincount(tails, minlength=sites)
         arriving = np.bincount(working.head[is_link], minlength=sites)
         earned = row_lengths(working.earnings)
-        balance = np.clip(len(self._tails) / sites / _LINKS_PER_BALANCE, _LEAST_BALANCE, _MOST_BALANCE)
+        knobs = self.knobs
+        balance = np.clip(len(self._tails) / sites / knobs.links_per_balance, knobs.least_balance, knobs.most_balance)
         value_step = balance / (earned + arriving[tails] + 2 + ~is_link)
         price_step = [
             1 / np.maximum(np.bincount(working.earnings.items, minlength=working.first_coupling), 1),
