@@ -142,6 +142,18 @@ def test_a_plan_stays_close_unless_asked(serve, write, tmp_path):
     assert mincds.solve(tmp_path / "mincds.toml").cost == client.plan["cost"]
 
 
+@pytest.mark.parametrize(("demand", "stays"), [(1010, True), (2000, False)])
+def test_under_a_budget_a_plan_stays_close_if_that_loses_little(serve, write, demand, stays):
+    write("star.txt", "gate left\ngate right\nleft farm\nright mill\n")
+    write("people.csv", f"id,people\ngate,1\nleft,1\nright,1\nfarm,1000\nmill,{demand}\n")
+    terms = ["--gateway", "gate", "--budget", 2, "--demand", "people", "--forbid", "right"]
+    client = serve("star.txt", "--nodes", "people.csv", *terms)
+    change = client.act("take back", key="forbid", value="right")["change"]
+    assert client.plan["backbone"] == ["gate", "left" if stays else "right"]
+    assert (client.plan["served_bound"], client.plan["optimal"]) == (3 + demand, not stays)
+    assert ("afresh would serve 1 % more" in change) == stays
+
+
 @pytest.mark.parametrize(
     "browser", ["chromium", "phone", pytest.param("firefox", marks=pytest.mark.slow)], indirect=True
 )

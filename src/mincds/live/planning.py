@@ -20,27 +20,34 @@ _LONGEST_SECONDS = 5.0  # unless a time limit says otherwise
 # To stay close, a relay that the last plan lacks counts a quarter more. Whole costs stay whole.
 _OLD_WEIGHT = 4
 _NEW_WEIGHT = 5
+_LEAST_SHARE = 0.97  # Under a budget the old relays stay, if that buys so much of what the best plan does.
 Start = str | Sequence[Hashable] | None
 
 
 def rounds(
     terms: Terms, options: Options, start: Start, stays_close: bool, interrupts: Interrupts
-) -> Iterator[tuple[Result, float | None]]:
-    """Each plan, and what the cheapest one found would cost if that is less."""
+) -> Iterator[tuple[Result, Result]]:
+    """Each plan to show, with the best one found, which need not stay close."""
     longest = _LONGEST_SECONDS if options.time_limit is None else options.time_limit
-    loyal = _favouring(terms, start) if stays_close and terms.budget is None else None
+    stays_close = stays_close and not options.least_change
     best_start = close_start = start
-    seconds = _FIRST_SECONDS / (1 if loyal is None else 2)
+    seconds = _FIRST_SECONDS / (2 if stays_close else 1)
     while True:
         limited = replace(options, time_limit=min(seconds, longest))
-        best = close = solve_until_interrupted(terms, limited, best_start, interrupts)
-        if loyal is not None and best.feasible and not interrupts.came:
-            close = solve_until_interrupted(loyal, limited, close_start, interrupts)
+        best = solve_until_interrupted(terms, limited, best_start, interrupts)
+        shown = close = best
+        if stays_close and best.feasible and not interrupts.came:
+            if terms.budget is None:
+                close = solve_until_interrupted(_favouring(terms, start), limited, close_start, interrupts)
+                shown = _at_true_cost(close, best, terms)
+            else:
+                close = solve_until_interrupted(terms, replace(limited, least_change=True), start, interrupts)
+                shown = _with_true_bounds(close, best) if _is_nearly_as_good(close, best) else best
         if interrupts.came:
             return
-        result = best if close is best else _at_true_cost(close, best, terms)
-        yield result, best.cost if (best.cost or 0) < (result.cost or 0) else None
-        if not best.feasible or (best.optimal and close.optimal) or seconds >= longest or options.method == "greedy":
+        yield shown, best
+        is_settled = best.optimal and (close.optimal or not close.feasible)
+        if not best.feasible or is_settled or seconds >= longest or options.method == "greedy":
             return
         if not options.least_change:
             best_start = best.backbone
@@ -67,6 +74,28 @@ def _at_true_cost(close: Result, best: Result, terms: Terms) -> Result:
     )
 
 
+def _bought(result: Result) -> float:
+    """What a budget has bought."""
+    return (result.served if result.delivery is None else result.delivery) or 0
+
+
+def _is_nearly_as_good(close: Result, best: Result) -> bool:
+    return close.feasible and _bought(close) >= _LEAST_SHARE * _bought(best)
+
+
+def _with_true_bounds(close: Result, best: Result) -> Result:
+    """Its own hold only for the plans that keep the old relays."""
+    bound = best.served_bound if best.delivery is None else best.delivery_bound
+    return replace(
+        close,
+        served_bound=best.served_bound,
+        delivery_bound=best.delivery_bound,
+        optimal=_bought(close) >= (bound or 0),
+        fewest_added=None,
+        history=[],
+    )
+
+
 def against(result: Result, last: Result | None) -> Result:
     """The result with the relays that it adds to the last plan, and those that it removes."""
     if last is None or last.backbone is None or result.backbone is None:
@@ -76,8 +105,8 @@ def against(result: Result, last: Result | None) -> Result:
     return replace(result, added=added, removed=[name for name in last.backbone if name not in new])
 
 
-def change_in_words(result: Result, last: Result | None, cheaper: float | None) -> str:
-    """What has changed, and what that costs."""
+def change_in_words(result: Result, last: Result | None, best: Result) -> str:
+    """What has changed, what that costs, and what the best plan found would gain."""
     if last is None or last.cost is None or result.cost is None:
         return ""
     parts = [f"{counted(len(result.added or ()), 'relay')} added, {len(result.removed or ()):,} removed"]
@@ -88,6 +117,16 @@ def change_in_words(result: Result, last: Result | None, cheaper: float | None) 
         "covered": [percent(one.covered) for one in (last, result) if one.covered is not None],
     }
     parts += [f"{key} {pair[0]} → {pair[1]}" for key, pair in figures.items() if len(set(pair)) == 2]
-    parts += [f"cost still {figures['cost'][0]}"] * (len(set(figures["cost"])) == 1)
-    parts += [] if cheaper is None else [f"a plan made afresh would cost {amount(cheaper)}"]
+    if len(set(figures["cost"])) == 1:
+        parts.append(f"cost still {figures['cost'][0]}")
+    if gain := _gain_in_words(result, best):
+        parts.append(f"a plan made afresh would {gain}")
     return "; ".join(parts)
+
+
+def _gain_in_words(result: Result, best: Result) -> str | None:
+    if best.budget is None:
+        return f"cost {amount(best.cost or 0)}" if (best.cost or 0) < (result.cost or 0) else None
+    if _bought(best) <= _bought(result):
+        return None
+    return f"{'serve' if best.delivery is None else 'deliver'} {percent(_bought(best) / _bought(result) - 1)} more"

@@ -158,7 +158,7 @@ class Workspace:
             except _StoppedError:
                 pass
             except MincdsError as error:
-                self._tell(error=relabelling(self._steps[-1].graph)(printable(error)))
+                self._tell_of(error)
             except Exception as error:  # The page must not wait for ever, and the last plan still stands.
                 self._tell(error=f"this is a bug in mincds: {type(error).__name__}: {error}")
             self._tell(work="")
@@ -175,24 +175,41 @@ class Workspace:
             self._tell([*self._steps[:-1], step])
 
     def _take(self, action: Action) -> None:
-        last = self._steps[-1]
         self._interrupts = Interrupts([])
         match action.get("do"):
-            case "cancel" | "undo" as word:
-                steps = self._steps if word == "cancel" else self._steps[:-1] or self._steps
-                self._tell(steps, error="", note="Stopped." if word == "cancel" else "Undone.")
-                self._improving = map(self._completed, steps[-1:])
-                self._improve()
+            case "cancel":
+                self._tell(error="", note="Stopped.")
+                self._complete_the_last()
+            case "undo":
+                self._tell(self._steps[:-1] or self._steps, error="", note="Undone.")
+                self._complete_the_last()
             case "save":
                 self._save()
             case _:
-                self._tell(work="planning", error="", note="")
-                self._improving = self._planned(
-                    applied(action, last.keywords, last.graph), action.get("close") is not False
-                )
-                if first := next(self._improving, None):
-                    self._tell([*self._steps, first])
-                    self._improve()
+                self._change(action)
+
+    def _change(self, action: Action) -> None:
+        last = self._steps[-1]
+        self._tell(work="planning", error="", note="")
+        try:
+            keywords = applied(action, last.keywords, last.graph)
+            self._improving = self._planned(keywords, stays_close=action.get("close") is not False)
+            first = next(self._improving, None)
+        except MincdsError as error:
+            self._tell_of(error)
+            self._complete_the_last()
+            return
+        if first is not None:
+            self._tell([*self._steps, first])
+            self._improve()
+
+    def _complete_the_last(self) -> None:
+        """An action may have cut its drawing short."""
+        self._improving = map(self._completed, self._steps[-1:])
+        self._improve()
+
+    def _tell_of(self, error: MincdsError) -> None:
+        self._tell(error=relabelling(self._steps[-1].graph)(printable(error)))
 
     def _save(self) -> None:
         try:
@@ -214,11 +231,11 @@ class Workspace:
             options = replace(request.options, least_change=False)
             start = last.backbone if stays_close else None
         step = None
-        for found, cheaper in rounds(terms, options, start, stays_close and start is not None, self._interrupts):
+        for found, best in rounds(terms, options, start, stays_close and start is not None, self._interrupts):
             if not found.feasible and last is not None and last.feasible:
                 raise InputError(found.reason)
             result = against(found, last)
-            change = change_in_words(result, last, cheaper)
+            change = change_in_words(result, last, best)
             if step is not None and step.result.backbone == result.backbone:
                 step = replace(step, result=replace(result, least_masts=step.result.least_masts), change=change)
                 summary = self._content(step, is_quick=True)["summary"]
