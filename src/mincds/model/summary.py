@@ -176,7 +176,7 @@ def _service(result: Record, labels: Labels) -> Iterator[str]:
         yield f"hilltops to build on ({len(hilltops):,}):"
         for name, latitude, longitude, ground, mast in hilltops[:_NAMES_SHOWN]:
             least = (result["least_masts"] or {}).get(name, mast)
-            lower = f" ({least} m would do)" if least < mast else ""
+            lower = f" ({least} m would do without trees)" if least < mast else ""
             yield f"  {name}: {latitude:.6f}, {longitude:.6f}; ground {ground:,.0f} m, mast {mast:g} m{lower}"
         if len(hilltops) > _NAMES_SHOWN:
             yield f"  and {len(hilltops) - _NAMES_SHOWN:,} more, which --output writes"

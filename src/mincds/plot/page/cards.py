@@ -78,7 +78,7 @@ class Cards:
         graph = self.scene.graph
         least = self.least_masts.get(graph.names[node])
         is_lower = least is not None and graph.survey is not None and least < graph.survey.antennas[node]
-        return place_in_words(graph, node) + f" ({least} m would do)" * bool(is_lower)
+        return place_in_words(graph, node) + f" ({least} m would do without trees)" * bool(is_lower)
 
     def _value(self, key: str, node: int) -> Any:
         value = self.columns[key][node] if key in self.columns else NONE
