@@ -89,6 +89,8 @@ NO_FLOOD = new_flood(make_lists(np.zeros(1), np.zeros(0)), np.zeros(0), np.zeros
 
 @kernel
 def _fill(flood: Flood, order: Array) -> None:
+    for state in range(len(flood.slot)):
+        _clear(flood, state)
     for layer in range(0, len(flood.slot), len(order)):
         for vertex in order:
             if flood.member[vertex]:
