@@ -146,7 +146,7 @@ def _fault(key: str, value: Any) -> str | None:
     if kind == list[str]:
         fits = all(type(one) in ((str, int) if is_names else (str,)) for one in as_list(value))
     elif isinstance(value, dict | list):
-        is_table = isinstance(value, dict) and key in ("cost", "demand", "capacity")
+        is_table = isinstance(value, dict) and key in TERMS and TERMS[key][1].is_by_node
         entries = value.values() if isinstance(value, dict) else value
         fits = (is_table or key == "columns") and all(type(one) in (str, int, float) for one in entries)
     elif key in _NAMES_OF_THINGS:

@@ -20,6 +20,7 @@ class Term:
     least: int = 0
     most: int | None = None
     rule: str | None = None  # a `Rule`, as 'module:Class', so that `--help` need not import it
+    is_by_node: bool = False  # It may be given as a mapping from nodes to numbers.
 
     @property
     def rule_class(self) -> Any:
@@ -60,14 +61,16 @@ class RoleOptions(TypedDict, total=False):
     demand: Annotated[
         Costs | None,
         Flag(str, "NAME", "The attribute that weighs the nodes, for a budget or for delivery."),
-        Term("demand", "costs"),
+        Term("demand", "costs", is_by_node=True),
     ]
 
 
 class TermOptions(RoleOptions, total=False):
     """The keywords that say what a backbone must meet."""
 
-    cost: Annotated[Costs | None, Flag(str, "NAME", "The attribute or column to minimise."), Term("cost", "costs")]
+    cost: Annotated[
+        Costs | None, Flag(str, "NAME", "The attribute or column to minimise."), Term("cost", "costs", is_by_node=True)
+    ]
     failures: Annotated[
         int | None,
         Flag(int, "F", "Survive any 0, 1 or 2 nodes failing at once, as far as the network allows.", default=0),
@@ -86,7 +89,7 @@ class TermOptions(RoleOptions, total=False):
     capacity: Annotated[
         int | str | Mapping[Any, int] | None,
         Flag(str, "K|NAME", "The most nodes that a relay can serve, or their attribute."),
-        Term("capacity", "own", rule="mincds.terms.capacity:Capacity"),
+        Term("capacity", "own", rule="mincds.terms.capacity:Capacity", is_by_node=True),
     ]
     budget: Annotated[
         float | None,

@@ -122,6 +122,10 @@ class Capacity(Rule):
             names = listed(names_at(terms.graph, lacking), 5)
             raise InputError(f"the capacity is missing for {counted(len(lacking), 'node')} that may relay: {names}")
 
+    def numbers(self, graph: Graph) -> Array:
+        """Each node's room."""
+        return self.most_clients()
+
     def most_clients(self) -> Array:
         """By node."""
         return np.nan_to_num(self.room)

@@ -51,6 +51,11 @@ class Quality(Rule):
             notices.warning("of a link's two directions the worse counts, and of parallel links the best")
         return _without_dead_links(graph, LinkQuality(value, _completed(_by_link(graph, found)), found.perfect))
 
+    def numbers(self, graph: Graph) -> Array:
+        """The links' qualities."""
+        assert graph._quality is not None
+        return graph._quality.chances
+
     @staticmethod
     def wording(result: Mapping[str, Any]) -> str:
         """Where the qualities come from."""

@@ -52,6 +52,10 @@ class Rule(ABC):
         """The rule for the subgraph of some nodes."""
         return self
 
+    def numbers(self, graph: Graph) -> Array:
+        """What it asks, for the hash of a problem. A value that names a column gives that column."""
+        return np.frombuffer(repr(self.value).encode(), np.uint8)
+
     @staticmethod
     @abstractmethod
     def wording(result: Mapping[str, Any]) -> str:

@@ -101,12 +101,13 @@ class Terms:
     def digest(self) -> str:
         """The SHA-256 of the links, costs and terms, with the nodes in their order and without their names."""
         arrays = [self.graph.indptr, self.graph.indices, self.cost, *(getattr(self, key) for key in NAME_KEYS)]
-        arrays += [self.demand] * (self.budget is not None or self.has_quality)
-        arrays += [array for array in [self.most_clients] if array is not None]
-        arrays += [] if self.graph._quality is None or not self.has_quality else [self.graph._quality.chances]
-        arrays += [] if (area := area_of(self.graph)) is None else [area.planned.bits, area.planned.weights]
-        values = {key: rule.value for key, rule in self.rules.items() if key not in ("capacity", "quality")}
-        digest = hashlib.sha256(json.dumps([self.budget, self.skip_unreachable, values], sort_keys=True).encode())
+        if self.budget is not None or self.has_quality:
+            arrays.append(self.demand)
+        if (area := area_of(self.graph)) is not None:
+            arrays += [area.planned.bits, area.planned.weights]
+        keys = sorted(self.rules)
+        arrays += [self.rules[key].numbers(self.graph) for key in keys]
+        digest = hashlib.sha256(json.dumps([self.budget, self.skip_unreachable, keys]).encode())
         for array in arrays:
             digest.update(np.ascontiguousarray(array).data)
         return digest.hexdigest()
