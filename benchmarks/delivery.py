@@ -3,7 +3,6 @@
 import argparse
 import logging
 import resource
-import time
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -33,6 +32,9 @@ def grenoble(folder):
     for budget in (11, 14, 18):
         result = mincds.solve(graph, quality="pdr", budget=budget, time_limit=5)
         yield {"relays": budget, "delivery": result.delivery, "bound": result.delivery_bound}
+    for share in (0.8, 0.95):
+        result = mincds.solve(graph, "exact", quality="pdr", delivery=share, time_limit=10)
+        yield {"share": share} | figures(result)
 
 
 def next_hops(folder):
@@ -85,11 +87,10 @@ def first_and_best(size, gateways, terms):
     graph = unit_disk(size)
     terms = {"quality": "quality", "gateways": list(graph.names[:gateways]), **terms}
     mincds.solve(unit_disk(300), iterations=1000, **terms | {"gateways": [0] * bool(gateways)})
-    began = time.perf_counter()
-    first = mincds.solve(graph, time_limit=0, **terms)
-    row = {"first, s": time.perf_counter() - began, "first size": first.size, "first delivery": first.delivery}
-    row |= figures(mincds.solve(graph, time_limit=10, **terms))
-    return row | {"MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024}
+    first, seconds = common.timed(lambda: mincds.solve(graph, time_limit=0, **terms))
+    row = {"first, s": seconds, "MB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024}
+    row |= {"first size": first.size, "first delivery": first.delivery}
+    return row | figures(mincds.solve(graph, time_limit=10, **terms))
 
 
 def scale(_):
@@ -102,7 +103,7 @@ def scale(_):
         (1000, 3, {"budget": 250}),
     ]
     for size, gateways, terms in cases:
-        with ProcessPoolExecutor(1) as pool:
+        with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
             row = pool.submit(first_and_best, size, gateways, terms).result()
         yield {"nodes": size, "gateways": gateways, "terms": str(terms)} | row
 

@@ -177,3 +177,11 @@ def test_between_many_pairs_pruning_goes_by_a_sample():
     result = mincds.solve(graph, "greedy", quality="q", delivery=0.7)
     assert mincds.verify(graph, result).valid
     assert result.size < 0.55 * len(graph)
+
+
+def test_between_all_pairs_the_bound_rises_with_the_share():
+    graph = disk(40)
+    results = [mincds.solve(graph, iterations=50_000, quality="q", delivery=share) for share in (None, 0.8, 0.95)]
+    plain, some, most = (result.lower_bound for result in results)
+    assert plain < some < most
+    assert most >= 0.7 * results[-1].size

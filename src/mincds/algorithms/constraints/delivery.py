@@ -8,6 +8,7 @@ import numpy as np
 from mincds.algorithms.bounds.cuts import Cut, Cuts
 from mincds.algorithms.constraints.constraint import Constraint
 from mincds.algorithms.constraints.corridors import Corridors
+from mincds.algorithms.constraints.shortfalls import Shortfalls
 from mincds.algorithms.constraints.spare import LocalTest
 from mincds.algorithms.constraints.together import Constraints
 from mincds.kernels.compiled import kernel
@@ -18,6 +19,10 @@ from mincds.model.graph import Array, VertexMask
 from mincds.terms.delivery import LEAST_CHANCE, TOLERANCE
 
 _MOST_CUTS = 2000  # looked for at once
+# Between all pairs, each cut takes searches over all links. It is sought among a few of its node's nearest sites.
+_SHORTFALL_WORK = 50_000  # nodes times links, in one round
+_LEAST_SHORTFALLS = 8
+_NEAR_SITES = 4, 16
 _FIRST_REPAIRS = 4  # Between all pairs, so many routes are added at once, and twice as many each time.
 _MOST_REPAIRS = 128
 _SLICE = 2000
@@ -105,28 +110,47 @@ class Delivery(Constraint):
         return losses
 
     @cached_property
+    def _least(self) -> Array:
+        """By vertex: a little less than the delivery that it must have."""
+        return self.rule.value * self.most * (1 - 2 * TOLERANCE) - LEAST_CHANCE
+
+    @cached_property
     def _corridors(self) -> Corridors:
         """Their cuts leave out the hop limit, which only weakens them."""
-        least = self.rule.value * self.most * (1 - 2 * TOLERANCE) - LEAST_CHANCE
-        longest = -np.log(least, where=least > 0, out=np.full(len(least), -np.inf))
+        longest = -np.log(self._least, where=self._least > 0, out=np.full(self.problem.size, -np.inf))
         return Corridors(self.problem, self.traffic.lengths._replace(limit=NONE), longest)
+
+    def _shortfall_cuts(self, values: Array, nodes: Array, rng: np.random.Generator) -> Iterator[Cut]:
+        """For as many of the nodes as a round has time for."""
+        shortfalls = Shortfalls(self.traffic, self.allowed, self._least)
+        most = max(_SHORTFALL_WORK // (len(self.problem.graph.items) + 1), _LEAST_SHORTFALLS)
+        for node in nodes[:most].tolist():
+            self.together.poll()
+            if (cut := shortfalls.cut(node, values, near=int(rng.integers(*_NEAR_SITES)))) is not None:
+                yield cut
 
     def first_cuts(self) -> list[Cuts]:
         """With a wire: each node needs a relay beside it that can be near enough."""
         return [self._corridors.first_hops()] if self.has_wire else []
 
     def violated_cuts(self, chosen: Array) -> Iterator[Cut]:
-        """With a wire, those across the corridors of the nodes that lack delivery."""
-        lacking = np.flatnonzero(self._lacking(chosen))
-        cuts = self._corridors.thinnest(chosen + 0.0, lacking[:_MOST_CUTS]) if self.has_wire else []
-        if len(lacking):
-            yield from cuts or [Cut(np.flatnonzero(self.allowed & ~chosen))]
+        """Those of the nodes that lack delivery. If rounding hides them all, some further relay is needed."""
+        lacking = np.flatnonzero(self._lacking(chosen))[:_MOST_CUTS]
+        if not len(lacking):
+            return
+        if self.has_wire:
+            cuts = self._corridors.thinnest(chosen + 0.0, lacking)
+        else:
+            cuts = list(self._shortfall_cuts(chosen + 0.0, lacking, np.random.default_rng(0)))
+        yield from cuts or [Cut(np.flatnonzero(self.allowed & ~chosen))]
 
     def fractional_cuts(self, values: Array, rng: np.random.Generator) -> Iterator[Cut]:
-        """With a wire, those across the corridors of a sample of nodes."""
+        """Those of a sample of nodes."""
         if self.has_wire:
             lacking = np.flatnonzero(self._lacking(values > 0.99))
             yield from self._corridors.thinnest(values, rng.permutation(lacking)[:_MOST_CUTS])
+        else:
+            yield from self._shortfall_cuts(values, rng.permutation(np.flatnonzero(self.problem.needs)), rng)
 
 
 @kernel
