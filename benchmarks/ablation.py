@@ -28,8 +28,11 @@ def on_a_unit_disk(size, **terms):
 
 
 def within_hops(_):
-    graph, terms = mixes.town(0, 1)
-    return graph, {key: terms[key] for key in ("gateways", "max_hops")}
+    """The tightest limit that can be met."""
+    graph = mincds.generate("udg", 2000, degree=14)
+    gateways = graph.names[:5]
+    least = mincds.solve(graph, "greedy", gateways=gateways, require=graph.names).hops["most"]
+    return graph, {"gateways": gateways, "max_hops": least}
 
 
 CASES = {  # by name: what makes its graph and terms, and what is switched off

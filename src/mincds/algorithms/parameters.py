@@ -229,12 +229,12 @@ class Focus(_Knobs):
 
     least_cover: float = 6  # clients a site
     most_members: int = 5000  # It works on one spot at a time, so on a larger set sweeps do better.
-    steering: float = 0.6  # It compares ratios, so it takes more than annealing.
+    steering: float = 0.45  # It compares ratios, so it takes more than annealing.
     # On a small set in a geometric graph it finds most of the best solutions. The hard clients stay the same there.
-    geometric_weight: float = 4
-    geometric_rise: float = 0.003
-    geometric_fading: float = 0.004
-    geometric_tries: int = 8
+    geometric_weight: float = 5
+    geometric_rise: float = 0.0045
+    geometric_fading: float = 0.0023
+    geometric_tries: int = 7
     # In a large set, penalties that linger let the uncovered clients multiply.
     large_rise: float = 0.002
     large_fading: float = 0.2
