@@ -27,6 +27,7 @@ from mincds.terms.terms import Terms
 
 STANDINGS = ("gateway", "safe", "exposed", "unserved", "optional")
 _WORST_NAMED = 5
+_MOST_LISTED = 10
 _WITH_ONE_GATEWAY = ("Zigbee", "Z-Wave")  # a coordinator, and a controller
 
 
@@ -118,13 +119,11 @@ class Findings:
         network = self.network
         is_other = np.arange(self.graph.vertices) != relay
         if network.gateways.any():
-            keeps = (
-                hop_counts(network.links, network.relays & is_other, np.flatnonzero(network.gateways & is_other)) < FAR
-            )
+            gateways = np.flatnonzero(network.gateways & is_other)
+            keeps = hop_counts(network.links, network.relays & is_other, gateways) < FAR
         else:
-            main = Network(
-                network.links, network.main_piece & is_other, network.gateways, network.served & is_other
-            ).main_piece
+            rest = Network(network.links, network.main_piece & is_other, network.gateways, network.served & is_other)
+            main = rest.main_piece
             keeps = main | (count_items(network.links, main, len(main)) > 0)
         return np.flatnonzero(network.served & is_other & ~keeps)
 
@@ -143,16 +142,6 @@ class Findings:
         cut_off = list(map(self.cut_off_by, weak[:_WORST_NAMED].tolist()))
         unserved = np.flatnonzero(network.needs & ~network.served)
         steps = [(names_at(graph, np.array(step.nodes)), step) for step in self.steps]
-        named = np.concatenate(
-            [
-                weak[:_WORST_NAMED],
-                unserved[:10],
-                *(one[:10] for one in cut_off),
-                *(step.nodes for step in self.steps),
-                *(repair[:2] for repair in self.repairs),
-                *(np.flatnonzero(mask)[:10] for mask in (self.changes.masks.values() if self.changes else ())),
-            ]
-        )
         masts = [step.nodes[0] for step in self.masts]
         running = subgraph(graph, np.setdiff1d(np.arange(graph.vertices), masts)) if masts else graph
         return Audit(
@@ -181,11 +170,23 @@ class Findings:
             **self._changes(),
             _traffic=self.flows.lines() if self.flows else [],
             _repaired=[float(qualities_of(graph, np.array([ends]))[0]) for *ends, _ in self.repairs],
-            _labels=_labels(graph, named) | {one.name: one.label for one in graph.reading.left_out if one.label},
+            _labels=self._labels([weak, unserved, *cut_off]),
             _cut_off=[names_at(graph, nodes) for nodes in cut_off],
             _unit=" m" if graph.geographic else "",
             _remarks=list(self._remarks()),
         )
+
+    def _labels(self, lists: list[Array]) -> dict[Hashable, str]:
+        """Of those that the summary names: the first of these lists and of the changes, and all in the advice."""
+        graph = self.graph
+        changed = map(np.flatnonzero, self.changes.masks.values()) if self.changes else ()
+        nodes = [node for one in (*lists, *changed) for node in one[:_MOST_LISTED].tolist()]
+        nodes += [node for step in self.steps for node in step.nodes]
+        nodes += [node for repair in self.repairs for node in repair[:2]]
+        labels = labels_of(graph)
+        found = {graph.names[node]: labels[node] for node in nodes} if labels else {}
+        found = {name: label for name, label in found.items() if label and label != name}
+        return found | {one.name: one.label for one in graph.reading.left_out if one.label}
 
     def _changes(self) -> dict[str, Any]:
         if self.changes is None:
@@ -221,16 +222,10 @@ class Findings:
             if found < asked:
                 yield f"no {'further' if found else 'new'} {what} would gain anything"
         if len(self.repairs) < self.wishes.repairs:
-            yield f"no {'further ' * bool(self.repairs)}repair of a link would raise the delivery"
+            yield f"no {'further ' if self.repairs else ''}repair of a link would raise the delivery"
 
 
 def possible_gateways(terms: Terms, asked: int) -> int:
     """As many of the new gateways that are asked for as the system can have."""
     has_only_one = terms.graph.reading.dialect in _WITH_ONE_GATEWAY
     return min(asked, int(not terms.gateways.any())) if has_only_one else asked
-
-
-def _labels(graph: Graph, nodes: Array) -> dict[Hashable, str]:
-    labels = labels_of(graph)
-    pairs = ((graph.names[node], labels[node]) for node in nodes.tolist()) if labels else ()
-    return {name: label for name, label in pairs if label and label != name}

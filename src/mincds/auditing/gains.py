@@ -52,9 +52,8 @@ class Gains:
         outsider, relay = self.network.contacts
         keys = np.unique(outsider.astype(np.int64) << 32 | self.island[relay])
         worth = np.append(network.needs & network.relays, self.lacks[keys >> 32] > 0)
-        return np.bincount(np.append(self.island, keys & 0xFFFFFFFF), worth).astype(np.int64)[self.island] * (
-            self.island > 0
-        )
+        by_island = np.bincount(np.append(self.island, keys & 0xFFFFFFFF), worth).astype(np.int64)
+        return np.where(self.island > 0, by_island[self.island], 0)
 
     def of_gateways(self, nodes: Array) -> Array:
         """For each of these nodes as a gateway."""

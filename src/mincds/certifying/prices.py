@@ -71,7 +71,8 @@ class Draft:
     def _slope(self, slope: Slope) -> list[int]:
         row = [self._number(slope.witness), round(slope.price / self.unit)]
         for node, height in zip(self.ledger.nodes[slope.sites].tolist(), slope.heights.tolist(), strict=True):
-            row += [node, round(height / self.unit)] * (height > self.unit)
+            if height > self.unit:
+                row += [node, round(height / self.unit)]
         return row
 
     def rounded_up(self, value: Fraction) -> Fraction:

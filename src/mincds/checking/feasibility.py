@@ -29,7 +29,8 @@ def feasible_scope(terms: Terms) -> tuple[Scope, str | None]:
             if is_required
             else f"{option('skip_unreachable', True)} plans for the others"
         )
-        return scope, f"no backbone exists: {'; '.join(causes)}" + f". {remedy}" * scope.has_gateways
+        reason = f"no backbone exists: {'; '.join(causes)}"
+        return scope, f"{reason}. {remedy}" if scope.has_gateways else reason
     if not terms.rules:
         return scope, None
     everyone = scope.usable

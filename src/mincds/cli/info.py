@@ -51,7 +51,9 @@ def info(
     facts["command"] = None
     if draft.dialect or own:
         options = suggested(reading, graph, draft)
-        more = ["--skip-unreachable", *["--quality", "auto"] * ("quality" in options)]
+        more = ["--skip-unreachable"]
+        if "quality" in options:
+            more += ["--quality", "auto"]
         facts["command"] = shlex.join(["mincds", "solve", graph_file, *as_arguments(options), *more])
     if project := current_project.get():
         facts["command"] = shlex.join(["mincds", "solve", str(project.path)])
@@ -104,7 +106,7 @@ def _lines(facts: dict[str, Any]) -> list[str]:
     from mincds.io.ranging import rounded_up
 
     radius = facts["connecting_radius"]
-    unit = " m" * (facts["positions"] == "geographic")
+    unit = " m" if facts["positions"] == "geographic" else ""
     shown = facts | {
         "columns": ", ".join(f"{role} = {heading}" for role, heading in facts["columns"].items()),
         "connecting_radius": radius and f"{rounded_up(radius):,.10g}{unit}",

@@ -47,8 +47,9 @@ class BatchReport:
         table = [columns, *([_shown(group[key]) for key in columns] for group in groups[:_SHOWN_ROWS])]
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in table]
-        more = [f"and {len(groups) - _SHOWN_ROWS:,} more in summary.csv"] * (len(groups) > _SHOWN_ROWS)
-        return "\n".join([*lines, *more, f"{counted(len(self.runs), 'run')} in {printable(self.folder)}"])
+        if len(groups) > _SHOWN_ROWS:
+            lines.append(f"and {len(groups) - _SHOWN_ROWS:,} more in summary.csv")
+        return "\n".join([*lines, f"{counted(len(self.runs), 'run')} in {printable(self.folder)}"])
 
 
 def write_summary(folder: Path, runs: list[Row]) -> None:

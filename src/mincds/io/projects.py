@@ -121,9 +121,8 @@ def load_project(source: str | os.PathLike[str]) -> Project:
     except (ValueError, RecursionError) as error:
         cause, _, place = str(error).partition(" (at ")
         hint = "; put a path with backslashes in single quotes" if "escape" in cause.lower() or "hex" in cause else ""
-        raise InputError(
-            f"{printable(path)}{f', {place[:-1]}' * bool(place)}: this is no TOML: {cause}{hint}"
-        ) from None
+        where = f"{printable(path)}, {place[:-1]}" if place else printable(path)
+        raise InputError(f"{where}: this is no TOML: {cause}{hint}") from None
     keywords = {}
     for key, value in table.items():
         if fault := _fault(key, value):

@@ -52,7 +52,8 @@ def refuse_without_radius(draft: Draft, context: Context) -> None:
     if draft.placement.positions is None:
         raise context.error(f"the file lists nodes, but no links and no positions; pass it with {option('nodes')}")
     radius = connecting_radius(draft.placement) if len(draft.names) <= _MOST_SITES_FOR_A_HINT else None
-    hint = f" ({rounded_up(radius):g}{' m' * draft.placement.geographic} connects them all)" if radius else ""
+    unit = " m" if draft.placement.geographic else ""
+    hint = f" ({rounded_up(radius):g}{unit} connects them all)" if radius else ""
     raise context.error(f"the file holds positions and no links; {option('radius')} says how far a link reaches{hint}")
 
 

@@ -53,9 +53,12 @@ class Step:
     @property
     def formats(self) -> list[str]:
         """The extensions that it can be downloaded as."""
-        routed = ["csv", "txt", "graphml", "gexf", *["geojson", "kml"] * self.graph.geographic]
-        routed += ["tif"] * (self.graph.survey is not None and self.graph.survey.reach is not None)
-        return ["json", *routed * self.result.feasible, *_PICTURES, "toml"]
+        routed = ["csv", "txt", "graphml", "gexf"]
+        if self.graph.geographic:
+            routed += ["geojson", "kml"]
+        if self.graph.survey is not None and self.graph.survey.reach is not None:
+            routed.append("tif")
+        return ["json", *(routed if self.result.feasible else []), *_PICTURES, "toml"]
 
 
 class _StoppedError(Exception):

@@ -114,11 +114,11 @@ class Audit:
     def summary(self) -> str:
         """A few lines for people to read."""
         size = f"{counted(self.graph['vertices'], 'node')}, {counted(self.graph['edges'], 'link')}"
+        date = f", as of {printable(self.date)}" if self.date else ""
         lines = [
             f"{self.served:,} of {counted(self.in_need, 'node')} served, and {len(self.unserved):,} unserved",
             f"{self.safe:,} safe whichever other node fails, and {len(self.exposed):,} exposed to a single failure",
-            f"network: {size}, {counted(len(self.gateways), 'gateway')}"
-            + f", as of {printable(self.date)}" * bool(self.date),
+            f"network: {size}, {counted(len(self.gateways), 'gateway')}{date}",
             *self._change_lines(),
             *self._remarks,
         ]
@@ -126,7 +126,8 @@ class Audit:
             lines[0] += f"; {percent(self.delivery)} of the packets arrive"
         if self.covered is not None and self.coverable is not None:
             lines[0] += f"; {percent(self.covered)} of the area covered"
-            lines += [f"all sites on offer would cover {percent(self.coverable)}"] * (self.coverable > self.covered)
+            if self.coverable > self.covered:
+                lines.append(f"all sites on offer would cover {percent(self.coverable)}")
         if self.unserved:
             lines.append(f"unserved: {self._listed(self.unserved, 10)}")
         return "\n".join([*lines, *self._traffic, *self._weak_point_lines(), *self._advice_lines()])

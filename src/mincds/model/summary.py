@@ -206,7 +206,7 @@ def _service(result: Record, labels: Labels) -> Iterator[str]:
 def _delivery_line(result: Record) -> str:
     line = f"delivery: {percent(result['delivery'])}, and {percent(result['delivery_bound'])} if every node relayed"
     is_poor = result["least_delivery"] is None and result["delivery"] < _GOOD_SHARE * result["delivery_bound"]
-    return line + f"; {option('delivery', _GOOD_SHARE)} or a {option('budget')} buys more" * is_poor
+    return f"{line}; {option('delivery', _GOOD_SHARE)} or a {option('budget')} buys more" if is_poor else line
 
 
 def unserved_lines(unreachable: Sequence[Any], unserved: Sequence[Any]) -> list[str]:
@@ -233,7 +233,7 @@ def weak_point_lines(
     cure = "--failures 1"
     remedy = f"{cure} would remove or ease {avoidable:,} of them"
     if not avoidable:
-        remedy = f"only new links{' or gateways' * has_gateways} can remove them"
+        remedy = f"only new links{' or gateways' if has_gateways else ''} can remove them"
     return [
         f"single points of failure: {len(weak_points):,} of {counted(relays, 'relay')}; {remedy}",
         f"  the worst: {worst}",

@@ -131,7 +131,7 @@ def _refuse_misfits(terms: Terms, options: Options, start: object) -> None:
 def _note_components(terms: Terms, served: int) -> None:
     if served > 1 and not terms.gateways.any():
         notices.warning(
-            f"the graph has {served:,} components{' to serve' * bool(terms.optional.any())}, "
+            f"the graph has {served:,} components{' to serve' if terms.optional.any() else ''}, "
             "and each gets a backbone of its own "
             f"({option('largest_component', True)} solves only the largest)"
         )

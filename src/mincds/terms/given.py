@@ -51,32 +51,16 @@ def terms_of(graph: Graph, options: Mapping[str, Any], earlier: Result | None = 
     set_rules = [term for flag, term in TERMS.values() if term.rule is not None and counts[term.key] != flag.default]
     for term in set_rules:
         graph = term.rule_class.prepared(counts[term.key], graph)
-    kept = np.arange(graph.vertices)
-    values = {key: _values_of(graph, options[key], key) for key in ("cost", "demand") if options.get(key) is not None}
-    if graph.survey is not None and graph.survey.mast_cost is not None and "cost" not in values:
-        values["cost"] = [None if is_hilltop else 1 for is_hilltop in hilltops_of(graph).tolist()]
+    values = _costs_and_demands(graph, options)
     if counts["largest_component"] and graph.components > 1:
         kept = largest_component_vertices(graph)
         _refuse_what_lies_outside(graph, masks, kept)
         graph = subgraph(graph, kept)
         masks = {key: mask[kept] for key, mask in masks.items()}
-    # Nobody asks the demand of a site that needs no service.
-    given_up = NameIndex.of(graph).split([*earlier.unreachable, *earlier.unserved])[0] if earlier else False
-    is_asked = {
-        "cost": np.ones(graph.vertices, bool),
-        "demand": ~masks["optional"] | masks["required"] | masks["gateways"] | given_up,
-    }
-    numbers = {
-        key: _checked_values(graph, [values[key][node] for node in kept.tolist()], key, mask)
-        if key in values
-        else np.ones(graph.vertices)
-        for key, mask in is_asked.items()
-    }
+        values = {key: [column[node] for node in kept.tolist()] for key, column in values.items()}
+    fields: dict[str, Any] = masks | _numbers(graph, values, masks, earlier)
+    fields |= {term.key: counts[term.key] for _, term in TERMS.values() if term.key in counts and not term.rule}
     rules = {term.key: term.rule_class.of(counts[term.key], graph) for term in set_rules}
-    fields: dict[str, Any] = {
-        term.key: counts[term.key] for _, term in TERMS.values() if term.key in counts and not term.rule
-    }
-    fields |= masks | numbers
     terms = Terms(graph, weighted="cost" in values, rules=rules, **fields)
     if terms.budget is None and "demand" in values and not terms.has_quality:
         needed = f"{option('budget')} or {option('quality')}"
@@ -84,6 +68,30 @@ def terms_of(graph: Graph, options: Mapping[str, Any], earlier: Result | None = 
     for rule in rules.values():
         rule.refuse_misfits(terms)
     return terms
+
+
+def _costs_and_demands(graph: Graph, options: Mapping[str, Any]) -> dict[str, Sequence[Any]]:
+    """Those of the two that are given, as they are given."""
+    values = {key: _values_of(graph, options[key], key) for key in ("cost", "demand") if options.get(key) is not None}
+    if graph.survey is not None and graph.survey.mast_cost is not None and "cost" not in values:
+        values["cost"] = [None if is_hilltop else 1 for is_hilltop in hilltops_of(graph).tolist()]
+    return values
+
+
+def _numbers(
+    graph: Graph, values: Mapping[str, Sequence[Any]], masks: dict[str, Array], earlier: Result | None
+) -> dict[str, Array]:
+    """The costs and demands, checked; 1 where they are not given."""
+    numbers = {"cost": np.ones(graph.vertices), "demand": np.ones(graph.vertices)}
+    if "cost" in values:
+        numbers["cost"] = _checked_values(graph, values["cost"], "cost", is_asked=np.ones(graph.vertices, bool))
+    if "demand" in values:
+        # Nobody asks the demand of a site that needs no service.
+        is_asked = ~masks["optional"] | masks["required"] | masks["gateways"]
+        if earlier is not None:
+            is_asked |= NameIndex.of(graph).split([*earlier.unreachable, *earlier.unserved])[0]
+        numbers["demand"] = _checked_values(graph, values["demand"], "demand", is_asked)
+    return numbers
 
 
 def _checked_amount(given: Any, keyword: str) -> float:
@@ -180,8 +188,9 @@ def _checked_values(graph: Graph, values: Sequence[Any], key: str, is_asked: Arr
         numbers[is_guessed] = graph.survey.mast_cost
     elif key == "cost" and is_guessed.any():
         numbers[is_guessed] = numbers.max()
-        notices.warning(
-            f"a {'new site' if graph.survey is None else 'hilltop'} is taken to cost as much as the dearest site: "
-            f"{amount(numbers.max())}" + f"; {option('mast_cost')} says otherwise" * (graph.survey is not None)
-        )
+        guess = f"is taken to cost as much as the dearest site: {amount(numbers.max())}"
+        if graph.survey is None:
+            notices.warning(f"a new site {guess}")
+        else:
+            notices.warning(f"a hilltop {guess}; {option('mast_cost')} says otherwise")
     return numbers + 0.0  # Turns -0.0 into 0.0.

@@ -49,9 +49,8 @@ class RuinAndRecreate(ConstrainedSearcher):
         self._seconds_in_hand = 0.0
         rng[0] = self.rng.integers(2**63)
         checks = 5 + 10 * self.constraints.need_whole_checks + 2 * np.count_nonzero(start) * (self.problem.failures > 1)
-        self._seconds_each = _SECONDS_PER_REBUILD + checks * (
-            _SECONDS_PER_CHECK + _SECONDS_PER_ITEM * model.instance.volume
-        )
+        seconds_per_check = _SECONDS_PER_CHECK + _SECONDS_PER_ITEM * model.instance.volume
+        self._seconds_each = _SECONDS_PER_REBUILD + checks * seconds_per_check
 
     @staticmethod
     def weight(model: Model, start: Array) -> float:

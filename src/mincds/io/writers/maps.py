@@ -132,7 +132,7 @@ def geojson_lines(layers: Layers) -> Iterator[str]:
     )
     yield '{"type": "FeatureCollection", "features": [\n'
     for number, (values, geometry) in enumerate(features):
-        yield ",\n" * bool(number) + json.dumps({"type": "Feature", "properties": values, "geometry": geometry})
+        yield (",\n" if number else "") + json.dumps({"type": "Feature", "properties": values, "geometry": geometry})
     yield "\n]}\n"
 
 
@@ -164,7 +164,7 @@ def _placemark(name: str, style: str, values: _Values, shape: str, points: list[
         if value is not None
     )
     coordinates = " ".join(f"{point[0]:.8f},{point[1]:.8f}" for point in points if point)
-    follows_ground = "<tessellate>1</tessellate>" * (shape == "LineString")
+    follows_ground = "<tessellate>1</tessellate>" if shape == "LineString" else ""
     geometry = f"<{shape}>{follows_ground}<coordinates>{coordinates}</coordinates></{shape}>" if all(points) else ""
     label = f"<name>{xml_text(name)}</name><styleUrl>#{style}</styleUrl>"
     return f"<Placemark>{label}<ExtendedData>{data}</ExtendedData>{geometry}</Placemark>\n"

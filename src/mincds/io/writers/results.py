@@ -119,4 +119,5 @@ def _list_lines(backbone: list[Hashable], path: Path, graph: Graph | None) -> li
     text_of = dict(zip(names, distinct_texts(names), strict=True))
     texts = [text_of.get(name, name) for name in backbone]
     _check_names(path, texts)
-    return [f"{len(texts)}\n"] * (path.suffix.lower() in PACE_EXTENSIONS) + [list_line(text) + "\n" for text in texts]
+    lines = [list_line(text) + "\n" for text in texts]
+    return [f"{len(texts)}\n", *lines] if path.suffix.lower() in PACE_EXTENSIONS else lines

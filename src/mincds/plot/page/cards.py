@@ -78,7 +78,8 @@ class Cards:
         graph = self.scene.graph
         least = self.least_masts.get(graph.names[node])
         is_lower = least is not None and graph.survey is not None and least < graph.survey.antennas[node]
-        return place_in_words(graph, node) + f" ({least} m would do without trees)" * bool(is_lower)
+        words = place_in_words(graph, node)
+        return f"{words} ({least} m would do without trees)" if is_lower else words
 
     def _value(self, key: str, node: int) -> Any:
         value = self.columns[key][node] if key in self.columns else NONE

@@ -1,11 +1,11 @@
 """A scene as the page's script takes it. The script draws these facts, and works out none of its own."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
 
-from mincds.model.graph import Array, edge_array, hilltops_of
+from mincds.model.graph import Array, Graph, edge_array, hilltops_of
 from mincds.model.text import counted, printable
 from mincds.plot.layout import count_positions, frame_of, has_own_positions, points_for
 from mincds.plot.page.cards import Cards, place_in_words, relabelling
@@ -79,13 +79,8 @@ class Sheet:
             "summary": list(map(relabelled, [*scene.summary, *self._remarks(scene, is_made_up, is_shown, len(links))])),
             "names": [cards.names[node] for node in shown.tolist()],
             "labels": [cards.labels[node] for node in shown.tolist()],
-            "addresses": [str(graph.attributes["mac"][node] or "") for node in shown.tolist()]
-            if "mac" in graph.attributes
-            else [],
-            "leftOut": [
-                [printable(name), printable(label or name), why and printable(why)]
-                for name, label, why in graph.reading.left_out
-            ],
+            "addresses": _addresses(graph, shown),
+            "leftOut": _left_out(graph),
             "points": self._on_page(points[shown]),
             "madeUp": numbers(np.flatnonzero(is_made_up)),
             "looks": [
@@ -106,22 +101,22 @@ class Sheet:
             **(_landscape(scene, links[:0] if is_quick else links, number, is_quick) if self.has_ground else {}),
         }
 
-    def _remarks(self, scene: Scene, is_made_up: Array, is_shown: Array, links: int) -> list[str]:
+    def _remarks(self, scene: Scene, is_made_up: Array, is_shown: Array, links: int) -> Iterator[str]:
         """What the page leaves out or makes up."""
-        placed = count_positions(scene.graph)
-        unplaced = f"the file places only {counted(placed, 'node')}" if placed else "the nodes have no positions"
-        rest = "its backbone alone" if "load" in scene.columns else "a part of it"
-        remarks = {
-            f"{counted(self.outside, 'node')} outside the first view; zoom out to see all": self.outside,
-            (
-                f"{counted(int(is_made_up.sum()), 'node')} without a position, drawn pale among their neighbours "
-                f"or in rows below"
-            ): is_made_up.any(),
-            f"the network is too large to show whole, so this is {rest}": not is_shown.all(),
-            "there are too many links to show them all": is_shown.all() and links < scene.graph.edges,
-            f"{unplaced}, so this is a layout and not a map": self.kind == "layout",
-        }
-        return [words for words, applies in remarks.items() if applies]
+        if self.outside:
+            yield f"{counted(self.outside, 'node')} outside the first view; zoom out to see all"
+        if is_made_up.any():
+            unplaced = counted(int(is_made_up.sum()), "node")
+            yield f"{unplaced} without a position, drawn pale among their neighbours or in rows below"
+        if not is_shown.all():
+            rest = "its backbone alone" if "load" in scene.columns else "a part of it"
+            yield f"the network is too large to show whole, so this is {rest}"
+        elif links < scene.graph.edges:
+            yield "there are too many links to show them all"
+        if self.kind == "layout":
+            placed = count_positions(scene.graph)
+            cause = f"the file places only {counted(placed, 'node')}" if placed else "the nodes have no positions"
+            yield f"{cause}, so this is a layout and not a map"
 
     def with_offers(self, content: Content, terms: Terms) -> Content:
         """Adds the hilltops that a plan does not use, so that they can be acted on."""
@@ -141,8 +136,20 @@ class Sheet:
         }
         numbers = np.arange(len(used), len(used) + len(nodes))
         looks = [_look("offered", True, numbers.tolist()), *content["looks"]]
-        looks += [_look("forbidden", False, barred)] if (barred := numbers[terms.forbidden[nodes]].tolist()) else []
+        if barred := numbers[terms.forbidden[nodes]].tolist():
+            looks.append(_look("forbidden", False, barred))
         return content | {key: [*content[key], *more] for key, more in further.items()} | {"looks": looks}
+
+
+def _addresses(graph: Graph, nodes: Array) -> list[str]:
+    macs = graph.attributes.get("mac")
+    return [] if macs is None else [str(macs[node] or "") for node in nodes.tolist()]
+
+
+def _left_out(graph: Graph) -> list[list[str | None]]:
+    """The name and label of each node that a filter has dropped, with that filter."""
+    left_out = graph.reading.left_out
+    return [[printable(name), printable(label or name), why and printable(why)] for name, label, why in left_out]
 
 
 def _look(key: str, is_kind: bool, nodes: list[int]) -> Content:

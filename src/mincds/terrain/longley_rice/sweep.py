@@ -27,7 +27,7 @@ from mincds.terrain.longley_rice.geometry import (
 from mincds.terrain.longley_rice.loss import REFRACTIVITY, antennas_of, median_excess, wave_at, with_free_space
 from mincds.terrain.profiles import Paths, fill_profile
 
-_GROWTH = 1.12  # The roughness changes slowly, so it is found anew only once a path is this much longer.
+_GROWTH = 1.2  # The roughness changes slowly, so it is found anew only once a path is this much longer.
 _FEWEST_STEPS = 2  # A nearer point gets the loss of free space.
 
 
