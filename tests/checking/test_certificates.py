@@ -200,6 +200,7 @@ def test_no_tampering_raises_the_bound(split):
         lambda file: file["proofs"][0]["cases"].append({}),
         lambda file: file["proofs"][0].update(cases=[]),
         lambda file: file["proofs"][0].update(unit=0),
+        lambda file: file["terms"].update(failures=-1),
     ],
 )
 def test_a_fault_is_refused(split, edit):
@@ -207,6 +208,14 @@ def test_a_fault_is_refused(split, edit):
     assert accepted(file) == file["bound"]
     edit(file)
     assert accepted(file) is None
+
+
+@pytest.mark.parametrize(("toll", "is_accepted"), [([0, 1, 1], True), ([0, 2, 1], False), ([0, 1, -1], False)])
+def test_a_toll_is_a_price_on_a_link(toll, is_accepted):
+    case = {"tree": {"slopes": [], "tolls": [toll], "root": [0, 0]}}
+    proof = {"bound": 0, "unit": 0.1, "root": None, "cuts": [], "cases": [case]}
+    problem = {"nodes": ["a", "b", "c"], "links": [[0, 1], [1, 2]], "costs": [1, 1, 1], "terms": {}}
+    assert (accepted({"certificate": 1, "bound": 0, **problem, "proofs": [proof]}) is not None) == is_accepted
 
 
 def run_checker(path):
@@ -290,3 +299,15 @@ def test_a_result_records_its_version_and_its_problem():
     assert results[0].mincds_version == mincds.__version__
     assert results[0].problem_hash == results[1].problem_hash
     assert len({one.problem_hash for one in [*results, mincds.solve(nx.path_graph(6), "greedy")]}) == 4
+
+
+def test_the_hash_tells_the_values_of_terms_apart():
+    values = [{"capacity": 2}, {"capacity": 3}, {"quality": 0.8}, {"quality": 0.9}, {"max_hops": 3}, {"max_hops": 4}]
+    assert len({mincds.solve(nx.cycle_graph(6), "greedy", **terms).problem_hash for terms in values}) == len(values)
+
+
+def test_a_certificate_for_other_costs_is_refused(tmp_path):
+    ring = nx.cycle_graph(5)
+    result = mincds.solve(ring, cost=[3] * 5, certificate=tmp_path / "proof.json")
+    assert mincds.verify(ring, result.backbone, cost=[3] * 5, certificate=tmp_path / "proof.json").certified_bound == 9
+    assert "other costs" in mincds.verify(ring, result.backbone, certificate=tmp_path / "proof.json").summary()

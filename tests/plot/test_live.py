@@ -129,6 +129,12 @@ def test_an_edit_made_meanwhile_is_not_overwritten(serve, write):
     assert sorted(one.name for one in path.parent.iterdir()) == ["sites.csv", "village.toml"]
 
 
+def test_a_project_that_is_not_the_one_in_use_is_not_overwritten(serve, write):
+    path = write("mincds.toml", PROJECT)
+    assert "To keep your changes" in serve("sites.csv", "--radius", 120).act("save")["error"]
+    assert path.read_text() == PROJECT
+
+
 def test_a_plan_stays_close_unless_asked(serve, write, tmp_path):
     write("prices.csv", "id,price\n" + "".join(f"{name},{10 + (name in 'bc')}\n" for name in PLACES))
     client = serve("sites.csv", "--radius", 120, "--gateway", "a,e", "--nodes", "prices.csv", "--cost", "price")
