@@ -19,20 +19,12 @@ from mincds.terms.given import terms_of
 import common
 
 
-def classic(name):
-    return lambda folder: (common.load(folder / "classic" / name), {})
+def classic(name, **terms):
+    return lambda folder: (common.load(folder / "classic" / name), terms)
 
 
 def on_a_unit_disk(size, **terms):
     return lambda _: (unit_disk(size), terms)
-
-
-def within_hops(_):
-    """The tightest limit that can be met."""
-    graph = mincds.generate("udg", 2000, degree=14)
-    gateways = graph.names[:5]
-    least = mincds.solve(graph, "greedy", gateways=gateways, require=graph.names).hops["most"]
-    return graph, {"gateways": gateways, "max_hops": least}
 
 
 CASES = {  # by name: what makes its graph and terms, and what is switched off
@@ -42,7 +34,7 @@ CASES = {  # by name: what makes its graph and terms, and what is switched off
     "sites": (lambda _: mixes.sites(0, 1), ["Regrower", "by_dual_ascent"]),
     "sites, one failure": (lambda _: mixes.sites(0, 1, failures=1), ["Rethreader"]),
     "one failure": (on_a_unit_disk(3000, failures=1), ["SwapAnnealer", "by_constraints_lp"]),
-    "hop limit": (within_hops, ["LevelAnnealer"]),
+    "hop limit": (classic("n3000_400_r210.txt", gateways="1", max_hops=5), ["LevelAnnealer"]),
     "flooding": (lambda _: mixes.flooding(0, 1), ["RuinAndRecreate"]),
     "capacity": (on_a_unit_disk(2000, capacity=6), ["Inserter"]),
     "budget": (on_a_unit_disk(3000, budget=250), ["PrizeAnnealer", "BranchRegrower", "by_service_lp"]),

@@ -32,7 +32,6 @@ class Schedule(_Knobs):
     sweeps_before_bound: int = 16
     early_share: float = 0.1
     # Under constraints, the problem without them comes first: its bounds, and then its search.
-    relaxed_bound_share: float = 0.5
     relaxed_search_share: float = 0.15
     relaxed_use_share: float = 0.5  # If it costs less than this of the first backbone, it is of no use as a start.
     slack_share: float = 0.7  # for its faster searches, if its backbone meets the constraints anyway

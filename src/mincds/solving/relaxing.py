@@ -22,7 +22,7 @@ def solve_relaxation(model: Model, effort: Effort) -> None:
     relaxed = run.delegate(run.problem.relaxed, pass_on_bounds)
     construct(relaxed, None)
     loose = reduce(relaxed)
-    best = _best_after(loose, effort, run.after(knobs.relaxed_bound_share), raise_bounds)
+    best = _best_after(loose, effort, run.time_limit, raise_bounds)
     if loose.lp_values is not None:
         model.lp_values = np.append(loose.lp_values, 0)[loose.reduction.site_of[model.reduction.vertices]]
     if relaxed.cost < knobs.relaxed_use_share * run.cost:
