@@ -110,7 +110,7 @@ class Capacity(Constraint):
         """Hall's. If only its options fail a set, it needs some further relay."""
         if not self.holds(chosen):
             cuts = list(self._hall_cuts(self._crowds(chosen + 0.0)))
-            yield from cuts or [Cut(np.flatnonzero(self.allowed & ~chosen))]
+            yield from cuts or [self.some_further_relay(chosen)]
 
     def fractional_cuts(self, values: Array, rng: np.random.Generator) -> Iterator[Cut]:
         """Hall's. A set that only just has its seats may still lack whole relays."""

@@ -75,7 +75,11 @@ class Constraint(ABC):
     def violated_cuts(self, chosen: Array) -> Iterator[Cut]:
         """Cuts that the set violates: one or more, if it meets the first cuts but not the constraint."""
         if not self.holds(chosen):
-            yield Cut(np.flatnonzero(self.allowed & ~chosen))
+            yield self.some_further_relay(chosen)
+
+    def some_further_relay(self, chosen: Array) -> Cut:
+        """The weakest cut against a set that fails it, which is always true: no subset of it can do."""
+        return Cut(np.flatnonzero(self.allowed & ~chosen))
 
     def fractional_cuts(self, values: Array, rng: np.random.Generator) -> Iterator[Cut]:
         """Cuts that these LP values are likely to violate. They only raise bounds."""

@@ -142,7 +142,7 @@ class Delivery(Constraint):
             cuts = self._corridors.thinnest(chosen + 0.0, lacking)
         else:
             cuts = list(self._shortfall_cuts(chosen + 0.0, lacking, np.random.default_rng(0)))
-        yield from cuts or [Cut(np.flatnonzero(self.allowed & ~chosen))]
+        yield from cuts or [self.some_further_relay(chosen)]
 
     def fractional_cuts(self, values: Array, rng: np.random.Generator) -> Iterator[Cut]:
         """Those of a sample of nodes."""

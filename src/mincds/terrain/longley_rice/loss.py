@@ -21,7 +21,7 @@ REFRACTIVITY = 301.0  # at sea level
 _PERMITTIVITY = 15.0
 _CONDUCTIVITY = 0.005
 _LOWEST_ANTENNA = 0.5
-SHORTEST = 30.0  # metres; below it, the loss is that of free space
+_SHORTEST = 30.0  # metres; below it, the loss is that of free space
 
 
 def median_losses(grid: Grid, paths: Paths, frequency: float) -> Array:
@@ -51,7 +51,7 @@ def _attenuate_all(grid: Grid, paths: Paths, wave: Wave, profile: Profile, scrat
     for link in range(len(excess)):
         if not fill_profile(grid, paths, link, profile.heights):
             excess[link] = np.nan
-        elif paths.length[link] < SHORTEST:
+        elif paths.length[link] < _SHORTEST:
             excess[link] = 0.0
         else:
             antennas = antennas_of(paths, link)
